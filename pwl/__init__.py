@@ -7,6 +7,7 @@ from pwl.approximation import approximate
 from pwl.codes import binary_code, gray_code, incidence, power_expansion, zigzag_code
 from pwl.curve import Curve
 from pwl.data import labels as _labels
+from pwl.data.notices import DataWarning
 from pwl.formulations import REGISTRY
 from pwl.link import Link, Size
 from pwl.link import equations as _equations
@@ -25,6 +26,7 @@ sys.modules.update({"pwl.labels": _labels, "pwl.equations": _equations})
 __all__ = [
     "METHODS",
     "Curve",
+    "DataWarning",
     "Link",
     "Result",
     "Size",

@@ -11,6 +11,7 @@ import xarray as xr
 from pwl.data.arrays import Arrays, first
 from pwl.data.labels import Entities
 from pwl.data.numeric import floats
+from pwl.data.points import order_by_label
 from pwl.geometry.mesh import Mesh
 from pwl.typing import ArrayLike, Axes, Selection
 
@@ -72,6 +73,10 @@ class Function(ABC):
         return f"{type(self).__name__}({', '.join([*parts, size, *outputs])})"
 
     def _evaluate(self, given: Mapping[str, ArrayLike]) -> Any:
+        series = {name: value for name, value in given.items() if isinstance(value, pd.Series)}
+        for name, value in series.items():
+            order = order_by_label(value.index, next(iter(series.values())).index, name)
+            given = given if order is None else {**given, name: value.iloc[order]}
         inputs = {name: _numeric(value, name, bool(self.dims)) for name, value in given.items()}
         if self.dims or any(isinstance(value, xr.DataArray) for value in inputs.values()):
             return self._evaluate_by_label({n: _with_dims(v) for n, v in inputs.items()})

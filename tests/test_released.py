@@ -14,7 +14,7 @@ PATHS = """
     pwl.approximation.approximate pwl.codes.binary_code pwl.codes.gray_code pwl.codes.incidence
     pwl.codes.power_expansion pwl.codes.zigzag_code pwl.curve.Curve pwl.link.Link pwl.link.Size
     pwl.linking.add pwl.solving.Result pwl.solving.result.Result pwl.solving.ToleranceWarning
-    pwl.solving.solve pwl.surface.Surface
+    pwl.solving.solve pwl.surface.Surface pwl.DataWarning
 """.split()  # noqa: SIM905
 
 

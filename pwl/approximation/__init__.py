@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pwl.approximation.sampling import finite_values, sample, too_many, too_steep
+from pwl.approximation.sampling import finite_values, refuse_pole, sample, too_many, too_steep
 from pwl.curve import Curve
 from pwl.data.arrays import first
 from pwl.data.numeric import number
@@ -70,6 +70,7 @@ def approximate(
     x, y = sample(fn, np.linspace(lo, hi, int(samples) + 1), margin, above - below, max_points)
     knots, heights = fewest_segments(x, y + below + margin, y + above - margin)
     if len(knots) > max_points:
+        refuse_pole(fn, x, y)
         raise too_many(max_points)
     error = np.interp(x, knots, heights) - y
     if bad := first((error < below) | (error > above)):

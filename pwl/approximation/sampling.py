@@ -44,6 +44,7 @@ def sample(
         miss = np.abs(values - start - rise * (probes - left) / (right - left)).max(axis=1)
         # No line passes three samples this far out of line, so each such interval has a knot.
         if (miss > width).sum() > max_points or len(x) > SAMPLES_A_POINT * max(max_points, 1e4):
+            refuse_pole(fn, x, y)
             raise too_many(max_points)
         divisible = ((left < probes) & (probes < right)).all(axis=1)
         if bad := first(~divisible & (np.abs(rise[:, 0]) > width)):
@@ -54,6 +55,21 @@ def sample(
         new = at + np.arange(len(at))
         pending = np.column_stack([new - 1, new]).ravel()
     return x, y
+
+
+def refuse_pole(fn: Callable[..., ArrayLike], x: np.ndarray, y: np.ndarray) -> None:
+    """Close in on the largest value among the samples, to see whether it keeps growing."""
+    size, decimals = np.abs(y), 7 - math.floor(math.log10(x[-1] - x[0]))
+    for _ in range(8):
+        k = int(size.argmax())
+        x = np.linspace(x[max(k - 1, 0)], x[min(k + 1, len(x) - 1)], 22)
+        size = np.abs(finite_values(fn, x))
+        if size.max() > 100 * np.abs(y).max():
+            raise ValueError(
+                f"The function blows up near x = {round(x[size.argmax()], decimals) + 0.0:g}. "
+                "Approximate each side on its own, stopping short of it, and join them with "
+                "Curve.from_pieces."
+            )
 
 
 def too_many(max_points: int) -> ValueError:

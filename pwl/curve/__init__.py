@@ -15,7 +15,8 @@ from pwl.curve.plot import plot_curves
 from pwl.curve.points import along_points, drop_repeats, join_rows, tidy
 from pwl.data.arrays import Arrays, first, last_at_or_before
 from pwl.data.labels import Entities
-from pwl.data.points import check_values
+from pwl.data.numeric import as_typed, is_single_precision
+from pwl.data.points import check_values, onto_end
 from pwl.data.tables import read_table
 from pwl.function import Function, Names, name_outputs
 from pwl.geometry.segments import Segments, segment_starts
@@ -32,7 +33,8 @@ class Curve(Function):
         Sequences, or DataArrays with a ``point`` dimension and any others, which broadcast by
         label. Trailing NaN pads a shorter curve. ``y`` may be a dict of named outputs.
         ``x`` rises or falls throughout. Points are numbered from 1 in order of rising ``x``,
-        and a point repeated exactly counts once.
+        and a point repeated exactly counts once. A Series is matched by its labels, if they are
+        those of ``x`` or its values.
     vertical
         A repeated ``x`` is a jump, where ``y`` takes either end. ``True`` admits the values
         between as well.
@@ -79,7 +81,8 @@ class Curve(Function):
 
         ``y`` is a column, or a list of them for named outputs. ``by`` is a column or a list,
         and each becomes a dimension. The rows of a curve may come in any order unless it has a
-        jump. Blank rows are skipped, and numbers may be text.
+        jump. Blank rows are skipped, numbers may be text, and a header may differ in letter case
+        or padding. A row of totals, or one label spelled two ways, draws a :class:`DataWarning`.
 
         >>> table = pd.DataFrame({"unit": list("AABB"), "mw": [0, 10, 8, 0], "cost": [0, 30, 4, 0]})
         >>> pwl.Curve.from_frame(table, x="mw", y="cost", by="unit")(4).values
@@ -160,7 +163,7 @@ class Curve(Function):
                 f"[(10, 8), (50, 28)], not {piece!r}."
             ) from None
         try:
-            return cls(x, y, vertical=vertical)
+            return cls(as_typed(x) if is_single_precision(x) else x, y, vertical=vertical)
         except ValueError as error:
             raise ValueError(f"Piece {number}: {error}") from None
 
@@ -278,6 +281,14 @@ class Curve(Function):
     def _interpolate(self, rows: np.ndarray, *inputs: np.ndarray) -> Arrays:
         (at,), x = inputs, self._coordinates[0]
         k = last_at_or_before(x, rows, at)
+        if (outside := np.flatnonzero((k < 0) | ~self._joined[rows, k])).size:
+            at, row = at.copy(), rows[outside]
+            for end, inner in ((0, -1), (1, 2)):  # the end of the last piece, the start of the next
+                ends, inners = (
+                    x[row, (k[outside] + n).clip(0, x.shape[1] - 1)] for n in (end, inner)
+                )
+                at[outside] = onto_end(at[outside], ends, np.abs(ends - inners))
+            k[outside] = last_at_or_before(x, row, at[outside])
         on_point = (k >= 0) & (x[rows, k] == at)
         between = (k >= 0) & self._joined[rows, k] & ~on_point
         after = np.where(between, k + 1, k)

@@ -9,8 +9,15 @@ import numpy as np
 
 from pwl.data.arrays import Arrays, gather
 from pwl.data.labels import Entities
-from pwl.data.numeric import labelled
-from pwl.data.points import Namer, check_values, rising_order
+from pwl.data.numeric import is_single_precision, labelled
+from pwl.data.points import (
+    Namer,
+    check_values,
+    order_by_label,
+    order_by_value,
+    rising_order,
+    widen_ends,
+)
 from pwl.typing import ArrayLike
 
 
@@ -18,6 +25,7 @@ def along_points(given: Mapping[str, ArrayLike]) -> tuple[Entities, dict[str, np
     """Each argument with one row an entity, matched by label, and one column a point."""
     arrays = {name: labelled(values, name, "point") for name, values in given.items()}
     order = arrays["x"].indexes.get("point")
+    x_has_labels = order is not None
     for name, array in arrays.items():
         if "point" not in array.dims:
             raise ValueError(
@@ -25,10 +33,16 @@ def along_points(given: Mapping[str, ArrayLike]) -> tuple[Entities, dict[str, np
                 "one that runs along the curve: .rename({'old_name': 'point'})."
             )
         own = array.indexes.get("point")
-        if order is not None and own is not None and own.is_unique and set(own) == set(order):
-            arrays[name] = array if own.equals(order) else array.sel(point=order)
+        moved = None if x_has_labels else order_by_value(own, arrays["x"].values)
+        if moved is None and order is not None:
+            moved = order_by_label(own, order, name)
+        arrays[name] = array if moved is None else array.isel(point=moved)
+        order = arrays[name].indexes.get("point") if order is None else order
     entities = Entities.common({name: Entities.of(a, ["point"]) for name, a in arrays.items()})
-    return entities, {name: entities.flatten(a, ("point",), name) for name, a in arrays.items()}
+    columns = {name: entities.flatten(a, ("point",), name) for name, a in arrays.items()}
+    if is_single_precision(given["x"]) and columns["x"].size:
+        columns["x"] = widen_ends(columns["x"])
+    return entities, columns
 
 
 def tidy(

@@ -6,7 +6,6 @@ order and labels.
 
 from __future__ import annotations
 
-import difflib
 import math
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pwl.data.matching import find, plain, same, suggest
 from pwl.typing import Selection
 
 
@@ -93,7 +93,7 @@ class Entities:
         missing = np.zeros(self.shape, dtype=bool)
         for dim, theirs in other.indexes.items():
             ours = self.indexes[dim]
-            if dim in other.unlabelled or dim in self.unlabelled or ours.equals(theirs):
+            if dim in other.unlabelled or dim in self.unlabelled or same(ours, theirs):
                 if len(ours) != len(theirs):
                     raise ValueError(
                         f"{name} has {len(theirs)} entries along {dim!r} where {len(ours)} are "
@@ -101,7 +101,7 @@ class Entities:
                     )
                 found = np.arange(len(ours))
             else:
-                found = _find(dim, ours, theirs, name)
+                found = find(dim, ours, theirs, name)
             found = found.reshape([-1 if d == dim else 1 for d in self.dims])
             rows = rows * len(theirs) + found
             missing |= found < 0
@@ -110,7 +110,7 @@ class Entities:
     def labels(self, row: int) -> dict[Hashable, Any]:
         position = np.unravel_index(row, self.shape)
         return {
-            dim: _plain(index[i])
+            dim: plain(index[i])
             for (dim, index), i in zip(self.indexes.items(), position, strict=True)
         }
 
@@ -125,19 +125,16 @@ class Entities:
         for dim in labels:
             if dim not in rows.dims and dim not in rows.coords:
                 raise ValueError(f"There is no dimension {dim!r}. {suggest(dim, self.dims)}")
+        exact = dict(labels)
+        for dim, label in labels.items():
+            index = rows.indexes.get(dim)
+            if isinstance(label, str) and index is not None and index.inferred_type == "string":
+                (position,) = find(dim, pd.Index([label]), index.unique(), "The family")
+                exact[dim] = label if position < 0 else index.unique()[position]
         try:
-            return rows.sel(labels, drop=True)
+            return rows.sel(exact, drop=True)
         except KeyError as error:
             raise ValueError(f"Nothing is labelled {dict(labels)!r}. Check the labels.") from error
-
-
-def suggest(word: object, choices: Iterable[object]) -> str:
-    """The end of a message about a name that is not among ``choices``."""
-    by_key = {str(choice).strip().lower(): choice for choice in choices}
-    near = difflib.get_close_matches(str(word).strip().lower(), by_key, n=1)
-    listing = ", ".join(repr(choice) for choice in list(by_key.values())[:20])
-    guess = f"Did you mean {by_key[near[0]]!r}? " if near else ""
-    return guess + (f"Choose from {listing}." if by_key else "There are none to choose from.")
 
 
 def require_choice(word: object, choices: Collection[str], noun: str) -> None:
@@ -145,27 +142,14 @@ def require_choice(word: object, choices: Collection[str], noun: str) -> None:
         raise ValueError(f"There is no {noun} {word!r}. {suggest(word, choices)}")
 
 
-def _plain(label: Any) -> Any:
-    if isinstance(label, pd.Timestamp):
-        return str(label)
-    return label.item() if isinstance(label, np.generic) else label
-
-
-def _find(dim: Hashable, wanted: pd.Index, among: pd.Index, name: str) -> np.ndarray:
-    if not among.is_unique:
-        repeated = _plain(among[among.duplicated()][0])
-        raise ValueError(f"{name} has the label {dim}={repeated!r} twice. Make the labels unique.")
-    return among.get_indexer(wanted)
-
-
 def _require_labels(
     dim: Hashable, wanted: pd.Index, owner: str, among: pd.Index, name: str
 ) -> None:
-    if wanted.equals(among):
+    if same(wanted, among):
         return
-    missing = wanted[_find(dim, wanted, among, name) < 0]
+    missing = wanted[find(dim, wanted, among, name) < 0]
     if len(missing):
         raise ValueError(
-            f"{owner} has {dim}={_plain(missing[0])!r} but {name} does not. Give both the same "
+            f"{owner} has {dim}={plain(missing[0])!r} but {name} does not. Give both the same "
             "labels, for example with .sel()."
         )

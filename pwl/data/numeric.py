@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pwl.typing import Operand
+
 
 def floats(values: Any, where: Callable[[int], str]) -> np.ndarray:
     """``values`` as a new float array. Blanks become NaN; ``where`` names a flat position."""
+    _refuse_variables(values)
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(float), np.nan)
     array = np.asarray(values)
@@ -21,14 +24,24 @@ def floats(values: Any, where: Callable[[int], str]) -> np.ndarray:
         raise TypeError(f"{where(0)} is of type {array.dtype}. Convert it to real numbers first.")
     result = np.empty(array.size)
     for position, cell in enumerate(array.ravel().tolist()):
+        _refuse_variables(cell)
         try:
             result[position] = math.nan if is_blank(cell) else _parse(cell)
         except (TypeError, ValueError):
             raise ValueError(
                 f"{where(position)} is {cell!r}, which is not a number. Write plain numbers, "
-                "with a decimal point and no units or thousands separators."
+                "with a decimal point and no units or thousands separators; read_csv takes "
+                "decimal= and thousands=."
             ) from None
     return result.reshape(array.shape)
+
+
+def _refuse_variables(value: object) -> None:
+    if isinstance(value, Operand):
+        raise TypeError(
+            "This takes numbers, not a linopy variable or expression. To put y = f(x) in a model, "
+            "use pwl.add(model, f, x, y); after a solve, f(x.solution) gives numbers."
+        )
 
 
 def is_blank(cell: object) -> bool:
@@ -38,11 +51,12 @@ def is_blank(cell: object) -> bool:
 def _parse(cell: Any) -> float:
     if isinstance(cell, str) and "_" in cell:  # float() would read "1_5" as 15
         raise ValueError(cell)
-    return float(cell)
+    return float(cell.replace("\N{MINUS SIGN}", "-") if isinstance(cell, str) else cell)
 
 
 def labelled(values: Any, name: str, dim: str) -> xr.DataArray:
-    """A DataArray of floats; a plain sequence is laid along ``dim``."""
+    """A DataArray of floats; a sequence is laid along ``dim``, a Series with its labels."""
+    _refuse_variables(values)
     if isinstance(values, xr.DataArray):
         flat = floats(values.values, lambda position: f"Entry {position + 1} of {name}")
         return values.copy(data=flat, deep=False)
@@ -58,7 +72,20 @@ def labelled(values: Any, name: str, dim: str) -> xr.DataArray:
             f"{name} must be one flat sequence. For several curves, use a DataArray with a "
             f"{dim!r} dimension, Curve.from_frame or Curve.stack."
         )
-    return xr.DataArray(floats(values, lambda k: f"{name} at {dim} {k + 1}"), dims=dim)
+    array = xr.DataArray(floats(values, lambda k: f"{name} at {dim} {k + 1}"), dims=dim)
+    if isinstance(values, pd.Series):
+        return array.assign_coords({dim: values.index.to_flat_index().rename(dim)})
+    return array
+
+
+def is_single_precision(values: Any) -> bool:
+    dtype = values.dtype if hasattr(values, "dtype") else np.asarray(values).dtype
+    return dtype.kind == "f" and dtype.itemsize == 4
+
+
+def as_typed(values: Any) -> np.ndarray:
+    """Single-precision numbers as the short decimals they stand for: 120.7, not 120.699997."""
+    return np.asarray(values, dtype=np.float32).astype(str).astype(float)
 
 
 def number(value: object, name: str) -> float:

@@ -1,5 +1,7 @@
 """Reading curves from a long table: one row a point."""
 
+import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 from functools import partial
 
@@ -7,8 +9,14 @@ import numpy as np
 import pandas as pd
 
 from pwl.data.arrays import first
-from pwl.data.labels import Entities, suggest
-from pwl.data.numeric import floats, is_blank
+from pwl.data.columns import column
+from pwl.data.labels import Entities
+from pwl.data.notices import warn
+from pwl.data.numeric import floats, is_blank, is_single_precision
+from pwl.data.points import widen_ends
+from pwl.data.totals import warn_of_unnamed_totals, without_totals
+
+_DATE = r"\s*\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T].*)?"
 
 
 def read_table(
@@ -22,8 +30,10 @@ def read_table(
             f"by={list(by)!r} must name the columns that tell curves apart, each once, and "
             "neither x, y nor 'point'."
         )
-    numbers = np.array([floats(_column(table, n), partial(_cell, table, n)) for n in values])
-    keys = {name: _column(table, name) for name in by}
+    kept = without_totals(table, [column(table, name) for name in values])
+    table = table if kept.all() else table[kept]
+    numbers = np.array([floats(column(table, n), partial(_cell, table, n)) for n in values])
+    keys = {name: column(table, name) for name in by}
     unnamed = {name: _blanks(key) for name, key in keys.items()}
     used = ~np.logical_and.reduce([*np.isnan(numbers), *unnamed.values()])
     if not used.any():
@@ -35,27 +45,20 @@ def read_table(
         if bad := first(used & unnamed[name]):
             raise ValueError(
                 f"{_cell(table, name, bad[0])} is blank, so the point belongs to no curve. "
-                "Fill it in or drop the row."
+                "Fill it in or drop the row. If the file says 'NA' or 'None' there, read it with "
+                "keep_default_na=False."
             )
         codes, indexes[name] = _factorize(key[used], name)
         entity = entity * len(indexes[name]) + codes
     entities = Entities(indexes)
+    warn_of_unnamed_totals(numbers[:, used].T, entity, table.index[used])
 
     point = pd.Series(entity).groupby(entity).cumcount().to_numpy()
     wide = np.full((len(values), entities.size, point.max() + 1), np.nan)
     wide[:, entity, point] = numbers[:, used]
+    if is_single_precision(column(table, values[0])):
+        wide[0] = widen_ends(wide[0])
     return entities, list(_sort_where_safe(wide))
-
-
-def _column(table: pd.DataFrame, name: Hashable) -> pd.Series:
-    if name in table.columns:
-        if isinstance(table[name], pd.DataFrame):
-            raise ValueError(f"The table has two columns called {name!r}. Rename one.")
-        return table[name]
-    levels = [level for level in table.index.names if level is not None]
-    if name in levels:
-        return table.index.get_level_values(name).to_series()
-    raise ValueError(f"The table has no column {name!r}. {suggest(name, [*table, *levels])}")
 
 
 def _cell(table: pd.DataFrame, name: Hashable, position: int) -> str:
@@ -68,16 +71,36 @@ def _blanks(key: pd.Series) -> np.ndarray:
 
 
 def _factorize(key: pd.Series, name: Hashable) -> tuple[np.ndarray, pd.Index]:
+    """The number of each row's label, and the labels. Two that differ by padding alone are one."""
     codes, uniques = pd.factorize(key)
-    labels = pd.Index(uniques.tolist(), name=name, tupleize_cols=False)
-    spelled = pd.Index([str(label).strip() for label in labels])
-    if spelled.has_duplicates:
-        twins = labels[spelled == spelled[spelled.duplicated()][0]].tolist()
-        raise ValueError(
-            f"Column {name!r} has the labels {twins[0]!r} and {twins[1]!r}, which would split "
-            "one curve in two. Spell them alike."
-        )
-    return codes, labels
+    labels = uniques.tolist()
+    if uniques.dtype.kind in "OSU":
+        merged, stripped = pd.factorize(pd.Index([str(label).strip() for label in labels]))
+        spellings = np.bincount(merged)
+        firsts = np.unique(merged, return_index=True)[1]
+        labels = [labels[k] if spellings[merged[k]] == 1 else stripped[merged[k]] for k in firsts]
+        codes = merged[codes]
+        _warn_of_twins(labels, name)
+    return codes, pd.Index(labels, name=name, tupleize_cols=False)
+
+
+def _warn_of_twins(labels: list[Hashable], name: Hashable) -> None:
+    seen: dict[Hashable, Hashable] = {}
+    is_dated = pd.Index(labels, dtype=str).str.fullmatch(_DATE)
+    dates = pd.Series(labels, dtype=str)[is_dated]
+    # Only a column that mixes spellings can hold one date twice, and parsing it is slow.
+    if dates.str.replace(r"\d+", "0", regex=True).nunique() > 1:
+        dates = pd.to_datetime(dates, format="mixed", errors="coerce", utc=True).dropna()
+    for position, label in enumerate(labels):
+        text = unicodedata.normalize("NFKC", str(label)).casefold()
+        key = re.sub(r"[\s_\u200b\ufeff]+|[.,;:'\"*]+\s*$|^['\"]", "", text)
+        twin = seen.setdefault(dates.get(position, key) if is_dated[position] else key, label)
+        if twin != label:
+            warn(
+                f"Column {name!r} has the labels {twin!r} and {label!r}, which make two curves. "
+                "If they are one, spell them alike."
+            )
+            return
 
 
 def _sort_where_safe(wide: np.ndarray) -> np.ndarray:

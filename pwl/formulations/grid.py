@@ -14,6 +14,7 @@ inner side of the triangle's three edges, all scaled by :math:`\delta_t`.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -41,9 +42,13 @@ def _pick_triangle(b: Builder[Triangles], weight: Linear) -> None:
     left, right = b.mesh.rivals()
     pairs = IndexSet("pair", np.ones((1, left.shape[1]), dtype=bool))
     uses_left = np.any(gather(left.transpose(0, 2, 1), b.mesh.corners), axis=2)
-    w = b.binary("w", pairs, code=lambda chosen: gather(uses_left, chosen[:, 0]))
+    w = b.binary("w", pairs, code=partial(_of_chosen, uses_left))
     b.add("left", (left * weight.stacked()).sum() <= w, pairs)
     b.add("right", (right * weight.stacked()).sum() <= b.on - w, pairs)
+
+
+def _of_chosen(by_triangle: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    return gather(by_triangle, chosen[:, 0])
 
 
 def multiple_choice(b: Builder[Triangles]) -> None:

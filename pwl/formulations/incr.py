@@ -18,6 +18,8 @@ the variable ``lambda``.
 :Source: Vielma, Ahmed and Nemhauser (2010)
 """
 
+from functools import partial
+
 import numpy as np
 
 from pwl.geometry.segments import Segments
@@ -28,7 +30,7 @@ from pwl.rows.builder import Builder
 def build(b: Builder[Segments]) -> None:
     mesh, joints = b.mesh, np.arange(b.mesh.joints.size)
     filled = b.continuous("lambda", mesh.cells)
-    delta = b.binary("delta", mesh.joints, code=lambda chosen: joints < chosen)
+    delta = b.binary("delta", mesh.joints, code=partial(np.less, joints))
 
     def walk(data: np.ndarray) -> Linear:
         position = data[:, 0] * b.on + (mesh.rise(data) * filled).sum()

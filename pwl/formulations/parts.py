@@ -1,6 +1,7 @@
 """The variables and rows that several formulations share."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -30,7 +31,7 @@ def corner_weights(b: Builder[Mesh]) -> Linear:
 def one_binary_a_cell(b: Builder[Mesh]) -> Linear:
     """Binaries δ_s with Σ δ_s = 1."""
     cells = np.arange(b.mesh.cells.size)
-    delta = b.binary("delta", b.mesh.cells, code=lambda chosen: chosen == cells)
+    delta = b.binary("delta", b.mesh.cells, code=partial(np.equal, cells))
     b.add("choice", delta.sum() == b.on)
     return delta
 
@@ -61,8 +62,7 @@ class Numbering:
         return places.clip(min=0)
 
     def code(self, digit: Digit) -> Code:
-        places, of_cell = self.places, self.of_cell
-        return lambda cell: digit(cell if of_cell is None else gather(of_cell, cell), places)
+        return partial(_digits, digit, self.places, self.of_cell)
 
     def digit_range(self, digit: Digit) -> tuple[np.ndarray, np.ndarray]:
         """By bit and weight: the least and greatest digit among the segments the weight touches."""
@@ -70,6 +70,12 @@ class Numbering:
         first = np.where(self.touching[..., 0] < 0, last, self.touching[..., 0])
         a, b = (digit(segment[:, None, :], self.places[:, :, None]) for segment in (first, last))
         return np.minimum(a, b), np.maximum(a, b)
+
+
+def _digits(
+    digit: Digit, places: np.ndarray, of_cell: np.ndarray | None, cell: np.ndarray
+) -> np.ndarray:
+    return digit(cell if of_cell is None else gather(of_cell, cell), places)
 
 
 def two_rows_a_bit(b: Builder[Mesh], weight: Linear, segments: Numbering, digit: Digit) -> None:

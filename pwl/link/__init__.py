@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import linopy
 import numpy as np
@@ -12,7 +13,7 @@ import xarray as xr
 from pwl.curve import Curve
 from pwl.link.equations import Equations, write_rows
 from pwl.link.plot import mark_solution
-from pwl.link.record import Record
+from pwl.link.record import Record, records
 from pwl.link.solution import chosen_cells, errors
 from pwl.linopy_bridge.reading import kind_of, row_arrays, sos_sets
 from pwl.surface import Surface
@@ -56,6 +57,15 @@ class Link:
 
     def __init__(self, model: linopy.Model, f: Curve | Surface, record: Record) -> None:
         self._model, self._f, self._record = model, f, record
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "records": records(self._model)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Tell ``pwl.solve`` of all the links of the model's copy."""
+        known = records(state["_model"])
+        known += [record for record in state.pop("records") if record not in known]
+        vars(self).update(state)
 
     @property
     def name(self) -> str:

@@ -10,7 +10,7 @@ import linopy
 
 from pwl.codes import bit_count
 from pwl.curve import Curve
-from pwl.data.labels import suggest
+from pwl.data.matching import suggest
 from pwl.data.numeric import number
 from pwl.formulations import ALIASES, REGISTRY
 from pwl.function import Function
@@ -22,7 +22,7 @@ from pwl.linking.switch import switch_range
 from pwl.linopy_bridge.writing import all_or_nothing
 from pwl.rows.builder import Block, Builder
 from pwl.surface import Surface
-from pwl.typing import Method, Operand, Sense
+from pwl.typing import ArrayLike, Method, Operand, Sense
 
 
 def add(
@@ -34,6 +34,7 @@ def add(
     method: Method = "auto",
     sense: Sense | Mapping[Any, Sense] = "==",
     active: Operand | None = None,
+    where: ArrayLike | None = None,
     name: str | None = None,
     max_coefficients: float = 200_000_000,
 ) -> Link:
@@ -48,8 +49,7 @@ def add(
     x, y
         Variables or linear expressions, matched to each other and to ``f`` by label. ``x`` is a
         pair for a surface, and ``y`` a dict for named outputs. A masked entry gets no variables
-        or rows. Under linopy's legacy arithmetic, an entry with no variable in it counts as
-        masked.
+        or rows, and an entry that is only a constant is linked as that constant.
     method
         One of :data:`METHODS`, in any letter case, or ``"auto"``: that adds no integers for
         the entities where ``lp`` is exact, and picks one formulation for the rest.
@@ -59,6 +59,10 @@ def add(
     active
         A binary variable, or an expression of binaries that is then held to 0 or 1. Where it
         is 0, ``x`` is 0 and ``f(x)`` counts as 0.
+    where
+        Booleans, matched by label, that say which entries are linked. Under linopy's legacy
+        arithmetic, the constant 0 in an expression looks like a masked entry. It is linked if
+        ``where`` says so; with no ``where`` it is not, and draws a :class:`DataWarning`.
     name
         The prefix of the new variables, rows and dimensions; by default ``curve0``,
         ``curve1`` and so on.
@@ -79,7 +83,7 @@ def add(
     if not isinstance(f, Function):
         raise TypeError(f"f must be a pwl.Curve or pwl.Surface, not {type(f).__name__}.")
     method, name = _method(method, f), _name(model, name)
-    operands = Operands(model, f, x, y, sense, active)
+    operands = Operands(model, f, x, y, sense, active, where)
     _check_size(operands, method, number(max_coefficients, "max_coefficients"))
     blocks, reason = choose_blocks(operands, method)
     with all_or_nothing(model):
@@ -139,8 +143,8 @@ def _build(model: linopy.Model, name: str, operands: Operands, block: Block[Any]
     entry = REGISTRY[block.method]
     on_surface = entry.surface if isinstance(operands.f, Surface) else None
     (on_surface or entry.module.build)(builder)
-    if builder.on.terms:  # a sum of binaries could reach 2 or -1
-        low, high, _ = switch_range(model, builder.on)
+    if builder.on.terms:  # a sum of binaries could reach 2 or -1, if only after its bounds change
+        low, high, _ = switch_range(model, builder.on, declared=True)
         suffix = "_lp" if block.method == "lp" else ""
         builder.add("active_max" + suffix, builder.on <= 1, where=high > 1)
         builder.add("active_min" + suffix, builder.on >= 0, where=low < 0)

@@ -6,10 +6,14 @@ from typing import Any, get_args
 
 import linopy
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from pwl.curve import Curve
 from pwl.data.arrays import first
-from pwl.data.labels import Entities, suggest
+from pwl.data.labels import Entities
+from pwl.data.matching import suggest
+from pwl.data.notices import warn
 from pwl.function import Function
 from pwl.linking.switch import read_switch, require_integers
 from pwl.linopy_bridge.reading import read
@@ -22,7 +26,14 @@ class Operands:
     """What ``pwl.add`` was given. It allocates nothing large until it is asked for entities."""
 
     def __init__(
-        self, model: linopy.Model, f: Function, x: Any, y: Any, sense: Any, active: Operand | None
+        self,
+        model: linopy.Model,
+        f: Function,
+        x: Any,
+        y: Any,
+        sense: Any,
+        active: Operand | None,
+        where: Any,
     ) -> None:
         self.f, self._model = f, model
         self._inputs, self._outputs = _inputs(f, x), _outputs(f, y, sense)
@@ -35,6 +46,11 @@ class Operands:
         if self._active:
             self._require_dims(self._active.entities, "active")
             require_integers(model, self._active)
+        self._where = None if where is None else _flags(where, self.entities)
+        if self._where is not None:
+            self._require_dims(Entities.of(self._where), "where")
+            for symbol, own in self._entries.items():
+                self._entries[symbol] = own._replace(present=own.present | own.zero)
 
     @property
     def n_terms(self) -> int:
@@ -58,11 +74,31 @@ class Operands:
         return {name: self.entities.rows_in(own, name) for name, own in given.items()}
 
     def unmasked(self) -> np.ndarray:
-        """The entities that have every input and some output."""
+        """The entities that ``where`` allows, and that have every input and some output."""
         present = {symbol: own.present[self._rows[symbol]] for symbol, own in self._entries.items()}
         has_inputs = np.all([present[symbol] for symbol in self._inputs], axis=0)
         has_output = np.any([present[symbol] for symbol in self._outputs], axis=0)
-        return np.flatnonzero(has_inputs & has_output)
+        if self._where is None:
+            self._warn_of_zeros()
+            return np.flatnonzero(has_inputs & has_output)
+        rows = self.entities.rows_in(Entities.of(self._where), "where")
+        if bad := first(rows < 0):
+            raise ValueError(f"{self.entities.describe('where has no entry', *bad)}. Give it one.")
+        return np.flatnonzero(has_inputs & has_output & self._where.values.ravel()[rows])
+
+    def _warn_of_zeros(self) -> None:
+        """Warn where the constant 0 passes for a mask, and frees a variable on the other side."""
+        for symbol, own in self._entries.items():
+            if not own.zero.any():
+                continue
+            other_side = self._outputs if symbol in self._inputs else self._inputs
+            live = [(self._entries[s].labels[self._rows[s]] >= 0).any(axis=1) for s in other_side]
+            if bad := first(own.zero[self._rows[symbol]] & np.logical_or.reduce(live)):
+                warn(
+                    f"{self.entities.describe(symbol, *bad)} has no variable and is 0, so it "
+                    "counts as masked and is not linked. Pass where=True to link it as the "
+                    "constant 0, or a boolean array as where= to say which entries are linked."
+                )
 
     def graph(self, chosen: np.ndarray) -> Graph[Any]:
         """The function and the operands of these entities, side by side."""
@@ -84,6 +120,22 @@ class Operands:
             expression = Linear.of_entries(own, rows)
             axes.append(Axis(symbol, expression, points, self._senses[symbol], own.present[rows]))
         return Graph.of(mesh, axes, on, chosen)
+
+
+def _flags(where: Any, entities: Entities) -> xr.DataArray:
+    """``where`` with dimensions; a plain array, or a Series with no name, has those of the link."""
+    if isinstance(where, pd.Series) and all(where.index.names):
+        where = xr.DataArray(where) if where.index.nlevels == 1 else where.to_xarray()
+    elif isinstance(where, pd.DataFrame) and where.index.name and where.columns.name:
+        where = xr.DataArray(where)
+    elif not isinstance(where, xr.DataArray):
+        if np.ndim(where) not in (0, len(entities.dims)) or isinstance(where, pd.DataFrame):
+            raise ValueError(f"where needs names for its dimensions, from among {entities.dims}.")
+        coords = [where.index] if isinstance(where, pd.Series) else None
+        where = xr.DataArray(np.asarray(where), coords, entities.dims[: np.ndim(where)])
+    if where.dtype != bool:
+        raise TypeError(f"where must hold True and False, not values of type {where.dtype}.")
+    return where
 
 
 def _inputs(f: Function, x: Any) -> dict[str, tuple[Any, str]]:

@@ -6,7 +6,7 @@ import linopy
 import numpy as np
 
 from pwl.data.arrays import first
-from pwl.linopy_bridge.reading import Entries, by_label, is_integer
+from pwl.linopy_bridge.reading import Entries, by_label, is_integer, kind_of
 from pwl.rows.algebra import Linear
 
 
@@ -23,7 +23,7 @@ def read_switch(
     model: linopy.Model, active: Entries, rows: np.ndarray, describe: Callable[[str, int], str]
 ) -> Linear:
     """These rows of ``active``, of which -1 is one that it lacks."""
-    if bad := first((rows < 0) | ~(active.present | (active.constant == 1))[rows]):
+    if bad := first((rows < 0) | ~active.present[rows]):
         raise ValueError(
             f"{describe('active has no entry', *bad)}. Give every entity a switch (one fixed at 1 "
             "is always on), or link the others in a separate call."
@@ -40,14 +40,21 @@ def read_switch(
     return switch
 
 
-def switch_range(model: linopy.Model, switch: Linear) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The bounds on ``active``, and whether it moves in steps of one from a whole number."""
+def switch_range(
+    model: linopy.Model, switch: Linear, declared: bool = False
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The bounds on ``active``, and whether it moves in steps of one from a whole number.
+
+    ``declared`` asks for bounds that hold however those of the variables are changed.
+    """
     c, labels, constant = switch.dense(switch.shape)
     c = np.where(labels < 0, 0, c)
-    ends = [
-        c * np.where(c == 0, 0, by_label(model, switch.owners, field)[labels])
-        for field in ("lower", "upper")
-    ]
+    bounds = [by_label(model, switch.owners, field)[labels] for field in ("lower", "upper")]
+    if declared:
+        binaries = [name for name in switch.owners if kind_of(model.variables[name]) == "binary"]
+        is_binary = ~np.isnan(by_label(model, binaries, "lower")[labels])
+        bounds = [np.where(is_binary, 0, -np.inf), np.where(is_binary, 1, np.inf)]
+    ends = [c * np.where(c == 0, 0, bound) for bound in bounds]
     unit_steps = np.isin(c, (-1, 0, 1)).all(axis=1) & (constant % 1 == 0)
     low, high = np.minimum(*ends).sum(axis=1), np.maximum(*ends).sum(axis=1)
     return low + constant, high + constant, unit_steps

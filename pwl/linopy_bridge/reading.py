@@ -24,6 +24,8 @@ class Entries(NamedTuple):
     """The names of the model's variables that appear."""
     present: np.ndarray
     """False where an entry is masked."""
+    zero: np.ndarray
+    """The masked entries that could as well be the constant 0."""
 
 
 def read(model: linopy.Model, operand: object, name: str) -> Entries:
@@ -39,6 +41,7 @@ def read(model: linopy.Model, operand: object, name: str) -> Entries:
         entities, labels = Entities.of(operand.labels), operand.labels.values.reshape(-1, 1)
         coefficients, constant = np.ones((1, 1)), np.zeros(1)
         present = labels[:, 0] >= 0
+        zero = np.zeros_like(present)
     else:
         entities = Entities.of(operand.vars, without=[TERM_DIM])
         labels = entities.flatten(operand.vars, (TERM_DIM,), name)
@@ -48,12 +51,14 @@ def read(model: linopy.Model, operand: object, name: str) -> Entries:
         coefficients = np.where(labels < 0, 0, coefficients)
         if np.isinf(coefficients).any() or np.isinf(constant).any():
             raise ValueError(f"{name} has an infinite coefficient or constant. Make it finite.")
-        # Only the v1 convention tells a masked entry (NaN) from one that is a constant.
-        v1 = linopy.options["semantics"] == "v1"
-        present = ~np.isnan(constant) if v1 else np.any(labels >= 0, axis=1)
+        # Only the v1 convention tells a masked entry (NaN) from the constant 0.
+        zero = (constant == 0) & np.all(labels < 0, axis=1) & (linopy.options["semantics"] != "v1")
+        present = ~zero & (~np.isnan(constant) | np.any(labels >= 0, axis=1))
+        if linopy.options["semantics"] == "v1":
+            present = ~np.isnan(constant)
         constant = np.nan_to_num(constant)
     owners = _owners(model, labels[labels >= 0], name)
-    return Entries(entities, coefficients, labels, constant, owners, present)
+    return Entries(entities, coefficients, labels, constant, owners, present, zero)
 
 
 def _owners(model: linopy.Model, labels: np.ndarray, name: str) -> frozenset[str]:

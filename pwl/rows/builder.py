@@ -18,7 +18,8 @@ from pwl.typing import Method
 
 Bounds = tuple[np.ndarray | float, np.ndarray | float]
 Code = Callable[[np.ndarray], np.ndarray]
-"""From a column of chosen cells, counted from 0, to the values of a discrete variable."""
+"""From a column of chosen cells, counted from 0, to the values of a discrete variable. It must
+pickle, so it cannot be a lambda."""
 
 
 @dataclass(eq=False)

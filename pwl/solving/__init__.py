@@ -7,6 +7,7 @@ import warnings
 
 import linopy
 
+from pwl.data.notices import ToleranceWarning
 from pwl.data.numeric import number
 from pwl.link.record import records
 from pwl.link.solution import errors
@@ -17,10 +18,6 @@ from pwl.solving.solvers.others import solve_elsewhere
 __all__ = ["Result", "ToleranceWarning", "solve"]
 
 OFF_CURVE = 1e-6
-
-
-class ToleranceWarning(UserWarning):
-    """The solver's tolerances left a point further from its curve than 1e-6 of the range."""
 
 
 def solve(

@@ -11,6 +11,7 @@ import xarray as xr
 
 from pwl.data.arrays import Arrays, last_at_or_before
 from pwl.data.labels import require_choice
+from pwl.data.points import onto_end
 from pwl.function import Function, name_outputs
 from pwl.geometry.triangles import Triangles, barycentric, corner_offsets, diagonal_rises
 from pwl.surface.grid import GRID, read_grid, tidy_grid
@@ -30,7 +31,8 @@ class Surface(Function):
     y
         A function ``y(x1, x2)``, or a table with a row for each ``x1`` and a column for each
         ``x2``, or a dict of either for named outputs. A DataArray has the dimensions of ``x1``
-        and ``x2``; if those are plain sequences, its last two stand for them.
+        and ``x2``; if those are plain sequences, its last two stand for them. Rows and columns
+        that are labelled with the grid lines are matched by label, in any order and either way up.
     triangulation
         ``"diagonal"`` cuts every rectangle from lower left to upper right, ``"antidiagonal"``
         the other way, and ``"union_jack"`` alternates, starting with the first.
@@ -124,4 +126,5 @@ def _locate(lines: np.ndarray, rows: np.ndarray, at: np.ndarray) -> tuple[np.nda
     last = ((~np.isnan(lines)).sum(axis=1) - 2).clip(min=0)[rows]
     k = last_at_or_before(lines, rows, at).clip(0, last)
     low, high = lines[rows, k], lines[rows, k + 1]
+    at = onto_end(onto_end(at, low, high - low), high, high - low)
     return k, np.where((low <= at) & (at <= high), (at - low) / (high - low), np.nan)

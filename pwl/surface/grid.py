@@ -3,12 +3,14 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from pwl.data.arrays import Arrays, first, gather
 from pwl.data.labels import Entities
-from pwl.data.numeric import call_elementwise, floats, labelled
-from pwl.data.points import Namer, check_values, rising_order
+from pwl.data.notices import warn
+from pwl.data.numeric import call_elementwise, floats, is_single_precision, labelled
+from pwl.data.points import Namer, check_values, order_by_value, rising_order, widen_ends
 from pwl.typing import ArrayLike, Heights
 
 GRID = ("point1", "point2")
@@ -21,12 +23,20 @@ def read_grid(
     lines = [labelled(x[0], "x1", "point"), labelled(x[1], "x2", "point")]
     along = [_grid_dim(lines[0], lines[1], "x1"), _grid_dim(lines[1], lines[0], "x2")]
     lines = [a.rename({old: new}) for a, old, new in zip(lines, along, GRID, strict=True)]
+    lines = [
+        a if isinstance(v, xr.DataArray) else a.drop_vars(GRID, errors="ignore")
+        for a, v in zip(lines, x, strict=True)
+    ]
     by_label = any(isinstance(line, xr.DataArray) for line in x)
     tables = {name: _table(z, name, lines, along, by_label) for name, z in outputs.items()}
 
     given = {"x1": lines[0], "x2": lines[1], **tables}
     entities = Entities.common({name: Entities.of(a, GRID) for name, a in given.items()})
     axes = [entities.flatten(lines[0], GRID[:1], "x1"), entities.flatten(lines[1], GRID[1:], "x2")]
+    axes = [
+        widen_ends(a) if is_single_precision(v) and a.size else a
+        for a, v in zip(axes, x, strict=True)
+    ]
     return entities, axes, {name: entities.flatten(z, GRID, name) for name, z in tables.items()}
 
 
@@ -96,17 +106,54 @@ def _table(
                 f"({along[0]!r} and {along[1]!r}). Rename them to match."
             )
         table = z.copy(data=values, deep=False).rename(dict(zip(dims, GRID, strict=True)))
+        by_name = dims == along
     else:
-        table = xr.DataArray(values, dims=GRID)
+        labels = [axis.to_flat_index() for axis in z.axes] if isinstance(z, pd.DataFrame) else []
+        coords = {dim: axis.rename(dim) for dim, axis in zip(GRID, labels, strict=False)}
+        table, by_name = xr.DataArray(values, coords, GRID), False
+    table = _match_grid_lines(table, name, lines, by_name)
     for number, (line, dim) in enumerate(zip(lines, GRID, strict=True), start=1):
         if table.sizes[dim] != line.sizes[dim]:
             raise ValueError(
                 f"x{number} has {line.sizes[dim]} grid lines but {name} has {table.sizes[dim]} "
                 "values along it. Give a row for each x1 and a column for each x2."
             )
-        if dim in table.indexes and dim in line.indexes:
+        if dim in table.indexes and dim in line.indexes and isinstance(z, xr.DataArray):
             Entities.common({f"x{number}": Entities.of(line), name: Entities.of(table)})
             table = table.sel({dim: line.indexes[dim]})
+    return table
+
+
+def _match_grid_lines(
+    table: xr.DataArray, name: str, lines: list[xr.DataArray], by_name: bool
+) -> xr.DataArray:
+    """The table turned and ordered as the grid is, where its labels are the grid lines."""
+
+    def orders(dims: Sequence[str]) -> list[np.ndarray | None]:
+        pairs = zip(dims, lines, strict=True)
+        return [order_by_value(table.indexes.get(dim), line.values) for dim, line in pairs]
+
+    upright, turned = (sum(o is not None for o in orders(dims)) for dims in (GRID, GRID[::-1]))
+    if turned > upright and not by_name:
+        table = table.rename(dict(zip(GRID, GRID[::-1], strict=True)))
+    for number, (dim, line, order) in enumerate(zip(GRID, lines, orders(GRID), strict=True), 1):
+        if dim not in table.indexes or (by_name and dim in line.indexes):
+            continue
+        if order is not None:
+            table = table.isel({dim: order}).drop_vars(dim)
+        elif line.ndim == 1 and not isinstance(table.indexes[dim], pd.RangeIndex):
+            labels = pd.to_numeric(table.indexes[dim].astype(str), errors="coerce").to_numpy(float)
+            counting = (np.diff(labels) == 1).all()
+            if (
+                len(labels) == len(line)
+                and not counting
+                and (np.diff(labels) * np.diff(line) < 0).any()
+            ):
+                warn(
+                    f"Along x{number}, {name} has the labels {labels.tolist()}, which are not the "
+                    "grid lines and run in another order. It was read by position: relabel it, "
+                    "or pass .values."
+                )
     return table
 
 

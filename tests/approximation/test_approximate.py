@@ -75,3 +75,12 @@ def test_scalar_functions():
 def test_bad_input(fn, options, message):
     with pytest.raises(ValueError, match=message):
         pwl.approximate(fn, **{"lo": 0, "hi": 1, "tol": 0.01, **options})
+
+
+@pytest.mark.parametrize(
+    ("fn", "place"),
+    [(lambda x: 1 / x, "0"), (np.tan, "1.5708"), (lambda x: (x - 0.3) ** -2, "0.3")],
+)
+def test_a_pole_is_named(fn, place):
+    with pytest.raises(ValueError, match=rf"blows up near x = {place}\. "):
+        pwl.approximate(fn, -1, 2, tol=0.01)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pwl import Curve
+from pwl import Curve, DataWarning
 
 NAN, AB = np.nan, ["A", "B"]
 CSV = "unit,mw,cost\nA,10,30\nB,0,0\nA,0,0\nA,20,50\nB,8,4\n"
@@ -23,6 +23,11 @@ TABLE = pd.read_csv(io.StringIO(CSV))
         TABLE.astype(str),
         TABLE.assign(mw=" " + TABLE.mw.astype(str) + " "),
         TABLE.set_index("unit"),
+        TABLE.rename(columns=str.upper),
+        TABLE.rename(columns=" {} ".format),
+        TABLE.rename(columns=str.title).set_index("Unit"),
+        pd.read_csv(io.StringIO(CSV.replace("A,20", "A ,20").replace("B,8", "\xa0B,8"))),
+        pd.read_csv(io.BytesIO(CSV.encode("utf-8-sig")), encoding="latin-1"),
         TABLE.astype({"unit": pd.CategoricalDtype(["Z", "B", "A"])}),
         pd.concat([TABLE, TABLE]),
         pd.read_csv(io.StringIO(CSV.replace("B,0", ",,\nB,0") + ",,\n")),
@@ -58,11 +63,81 @@ def test_rows_of_a_curve_with_a_jump_keep_their_order():
         ("A,20,50", "A,20,", r"unit='A', y is nan at point 3 \(x = 20\)"),
         ("A,0,0", "A,,", "unit='A', x is nan at point 2"),
         ("A,20", ",20", "Column 'unit', row 3, is blank"),
-        ("A,20", "A ,20", "'A' and 'A '"),
-        ("mw", "MW ", "Did you mean 'MW '"),
+        ("mw", "mwh", "Did you mean 'mwh'"),
+        ("unit,mw", "MW,Mw", "any of the columns"),
+        (",", ";", "use sep=';'"),
+        (",", "\t", r"use sep='\\t'"),
+        ("unit", "Heat rates,,\nunit", "use skiprows="),
+        ("unit", "Heat rates\nunit", "use skiprows="),
+        ("B,", "NA,", "keep_default_na=False"),
         (CSV[13:], "", "no points"),
     ],
 )
 def test_bad_tables(old, new, message):
     with pytest.raises(ValueError, match=message):
         Curve.from_frame(pd.read_csv(io.StringIO(CSV.replace(old, new))), "mw", "cost", "unit")
+
+
+def read(text, by="unit"):
+    return Curve.from_frame(pd.read_csv(io.StringIO(text)), "mw", "cost", by)
+
+
+def test_a_file_in_another_encoding():
+    with pytest.raises(ValueError, match="encoding='utf-16'"):
+        Curve.from_frame(
+            pd.read_csv(io.BytesIO(CSV.encode("utf-16")), encoding="cp1252"), "mw", "cost"
+        )
+    table = pd.read_csv(io.BytesIO(CSV.replace("cost", "coût").encode()), encoding="latin-1")
+    with pytest.raises(ValueError, match="encoding='utf-8'"):
+        Curve.from_frame(table, "mw", "coût")
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("Alpha", "alpha"),
+        ("Alpha", "Alpha."),
+        ("Unit 1", "Unit  1"),
+        ("Z\u00fcrich", "Zu\u0308rich"),
+        ("2030-01-15", "1/15/2030"),
+    ],
+)
+def test_one_label_spelled_two_ways(one, other):
+    with pytest.warns(DataWarning, match="two curves") as caught:
+        read(CSV.replace("A,20", f"{other},20").replace("A,", f"{one},"))
+    assert all(repr(label) in str(caught[0].message) for label in (one, other))
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    "labels", [("1.1", "11"), ("-1", "1"), ("A-1", "A+1"), ("Total Energies", "All hours")]
+)
+def test_labels_that_are_not_twins_or_totals(labels):
+    assert read(CSV.replace("A,", f"u{labels[0]},").replace("B,", f"{labels[1]},"))(
+        4
+    ).values.tolist() == [12, 2]
+
+
+@pytest.mark.parametrize(
+    "row", ["Total,38,84", "TOTAL:,,84", "Grand total,38,84", "Average,7.6,16.8", ",Total,84"]
+)
+def test_a_row_of_totals_is_no_curve(row):
+    with pytest.warns(DataWarning, match="Left out the totals in row 5"):
+        assert read(CSV + row)(4).to_series().to_dict() == {"A": 12, "B": 2}
+
+
+def test_subtotals():
+    text = "unit,mw,cost\nA,10,30\nA,20,50\nA Total,30,80\nB,0,0\nB,8,4\nB Total,8,4\n"
+    with pytest.warns(DataWarning, match="row 2, 5"):
+        assert read(text).x.unit.values.tolist() == AB
+    with pytest.warns(DataWarning, match="Row 2 of the table is the sum"):
+        read(text.replace(" Total", " yhteensä"))
+
+
+def test_a_row_of_totals_is_no_point():
+    text = "note,mw,cost\nlow,10,30\nmid,20,50\nhigh,30,60\nTotal,60,140\n"
+    with pytest.warns(DataWarning, match="Left out the totals in row 3"):
+        assert read(text, by=None).x.values.tolist() == [10, 20, 30]
+    with pytest.warns(DataWarning, match="Row 3 of the table is the sum"):
+        read(text.replace("Total", ""), by=None)
+    assert read("mw,cost\n0,0\n10,1\n20,4\n30,5\n", by=None).n_segments == 3

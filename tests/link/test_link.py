@@ -1,6 +1,8 @@
 """The object that ``pwl.add`` returns."""
 
+import copy
 import gc
+import pickle
 import weakref
 
 import matplotlib.pyplot as plt
@@ -8,7 +10,10 @@ import numpy as np
 import pytest
 
 import pwl
-from tests.support import FLEET, F, X, Y, assert_pinned, linked
+from pwl.link.record import records
+from pwl.solving.search.relaxation import Relaxation
+from pwl.solving.translation import Translation
+from tests.support import FLEET, F, X, Y, assert_pinned, every_method, linked
 
 
 def test_equations(m):
@@ -49,3 +54,16 @@ def test_a_linked_model_can_be_freed():
     reference = weakref.ref(linked(F, 5)[0])
     gc.collect()
     assert reference() is None
+
+
+@every_method
+def test_a_model_and_its_link_pickle(method):
+    m, x, y, link = linked(F, 5, method=method)
+    pwl.add(m, pwl.Surface(([0, 9], [0, 9]), np.add), (x, y), m.add_variables(name="z"))
+    m.add_objective(m["z"])
+    copied_model, copied_link = pickle.loads(pickle.dumps((m, link)))
+    assert pwl.solve(copied_model).objective == pytest.approx(5 + 6)
+    assert (copied_link.segment, m.status) == (2, "initialized")
+    searched = [Relaxation.of(Translation(model)) is not None for model in (m, copied_model)]
+    assert searched == [method == "auto"] * 2
+    assert len(records(copied_model)) == len(records(copy.copy(link)._model)) == 2

@@ -7,7 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from pwl.data.labels import suggest
+from pwl.data.matching import suggest
 from pwl.solving.clock import Clock
 from pwl.solving.program import Outcome, Program
 from pwl.solving.result import ABSOLUTE_GAP
