@@ -26,4 +26,4 @@ Method = Literal[
 Sense = Literal["==", ">=", "<=", "="]
 Side = Literal["both", "under", "over"]
 Triangulation = Literal["union_jack", "diagonal", "antidiagonal"]
-Status = Literal["optimal", "infeasible", "unbounded", "time_limit"]
+Status = Literal["optimal", "infeasible", "unbounded", "time_limit", "inaccurate"]

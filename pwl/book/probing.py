@@ -29,7 +29,7 @@ class Probe:
             for name in list(model.variables.sos):
                 model.remove_sos_constraints(model.variables[name])
         self._translation = Translation(model)
-        self.program: Program = self._translation.program
+        self.program: Program = self._translation.unscaled
         self.integers = self.program.kinds != 0
         if relaxed:
             self.program = self.program.relaxed()

@@ -31,6 +31,10 @@ class Formulation:
     more_a_bit: int = 0
     surface: Callable[[Builder[Any]], None] | None = None
 
+    def build(self, builder: Builder[Any]) -> None:
+        on_surface = self.surface if len(builder.graph.inputs) > 1 else None
+        (on_surface or self.module.build)(builder)
+
     @property
     def facts(self) -> dict[str, str]:
         """``Title``, ``Equations`` (LaTeX) and each ``:Field:`` of the docstring."""

@@ -58,8 +58,8 @@ class Mesh(ABC):
         """The cells each point belongs to, padded with -1."""
 
     @abstractmethod
-    def weights_near(self, target: Arrays, units: Arrays) -> Iterator[np.ndarray]:
-        """Candidate corner weights for the place in each cell that is closest to ``target``."""
+    def places_near(self, target: Arrays, units: Arrays) -> Iterator[Arrays]:
+        """Candidates for the place in each cell that is closest to ``target``, by coordinate."""
 
     def at_corners(self, values: np.ndarray) -> np.ndarray:
         return gather(values, self.corners)

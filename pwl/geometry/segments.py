@@ -71,22 +71,33 @@ class Segments(Mesh):
 
     def line(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The slope and the intercept of each segment."""
-        slopes = self.slopes(y)
-        return slopes, self.left(y) - slopes * self.left(self.coordinates[0])
+        slopes, x = self.slopes(y), self.coordinates[0]
+        intercepts = self.left(y) - slopes * self.left(x)
+        if x[:, 0].min() < 0:  # from the end nearer to 0, or a far point would round it away
+            from_right = self.right(y) - slopes * self.right(x)
+            intercepts = np.where(
+                (self.left(x) + self.right(x) < 0) & (slopes != 0), from_right, intercepts
+            )
+        return slopes, intercepts
 
     @property
     def upright(self) -> np.ndarray:
         """The vertical segments, which only ``vertical=True`` makes."""
         return (self.widths == 0) & self.left(self.joined)
 
-    def weights_near(self, target: Arrays, units: Arrays) -> Iterator[np.ndarray]:
-        offsets, steps = [], []
-        for values, value, unit in zip(self.coordinates, target, units, strict=True):
-            offsets.append((value[:, None] - self.left(values)) / unit[:, None])
-            steps.append(self.rise(values) / unit[:, None])
+    def places_near(self, target: Arrays, units: Arrays) -> Iterator[Arrays]:
+        # Measured from the nearer end, or a far point would round the answer away.
+        lefts, rights = ([end(v) for v in self.coordinates] for end in (self.left, self.right))
+        at = target[0][:, None]
+        from_left = np.abs(at - lefts[0]) <= np.abs(at - rights[0])
+        starts, steps, offsets = [], [], []
+        for left, right, value in zip(lefts, rights, target, strict=True):
+            starts.append(np.where(from_left, left, right))
+            steps.append(np.where(from_left, right - left, left - right))
+            offsets.append(value[:, None] - starts[-1])
         # Where each coordinate alone is met, and the foot of the perpendicular.
-        along = np.sum([offset * step for offset, step in zip(offsets, steps, strict=True)], axis=0)
-        length = np.sum([step**2 for step in steps], axis=0)
+        weights = [step / unit[:, None] ** 2 for step, unit in zip(steps, units, strict=True)]
+        along, length = (sum(map(np.multiply, weights, lengths)) for lengths in (offsets, steps))
         for top, bottom in [*zip(offsets, steps, strict=True), (along, length)]:
-            share = ratio(top, bottom).clip(0, 1)
-            yield np.stack([1 - share, share], axis=-1)
+            share = ratio(np.asarray(top), np.asarray(bottom)).clip(0, 1)
+            yield [start + share * step for start, step in zip(starts, steps, strict=True)]

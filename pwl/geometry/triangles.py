@@ -105,7 +105,8 @@ class Triangles(Mesh):
         stripe = (i - j if self.triangulation == "diagonal" else i + j) % 4
         return stripe == np.array([[0], [1]]), stripe == np.array([[2], [3]])
 
-    def weights_near(self, target: Arrays, units: Arrays) -> Iterator[np.ndarray]:
+    def places_near(self, target: Arrays, units: Arrays) -> Iterator[Arrays]:
         u, v = (self.at_corners(values) for values in self.coordinates[:2])
         weights = barycentric(u, v, target[0][:, None], target[1][:, None]).clip(min=0)
-        yield weights / weights.sum(axis=-1, keepdims=True)
+        weights /= weights.sum(axis=-1, keepdims=True)
+        yield [(weights * self.at_corners(values)).sum(axis=-1) for values in self.coordinates]

@@ -130,7 +130,9 @@ class Link:
         """After a solve, each entity's distance from the function, or the side ``sense`` allows.
 
         Each coordinate is measured as a share of its range, and the largest counts, so 1e-6
-        means a millionth of the curve's width or height. It is 0 for a masked entity.
+        means a millionth of the curve's width or height. Far points are left out of that range,
+        and a step too short for its rise shrinks it, so that neither can hide an error. It is 0
+        for a masked entity.
         """
         return self._record.entities.wrap(errors(self._model, self._record), "error")
 

@@ -8,8 +8,10 @@ import linopy
 import numpy as np
 
 from pwl.data.labels import Entities
-from pwl.linopy_bridge.reading import by_label, has_solution
-from pwl.rows.builder import Block
+from pwl.formulations import REGISTRY
+from pwl.linopy_bridge.reading import by_label, has_solution, is_integer
+from pwl.linopy_bridge.writing import blank_like
+from pwl.rows.builder import Block, Builder
 from pwl.typing import Method
 
 
@@ -32,6 +34,18 @@ class Record:
                 "it is feasible."
             )
         return by_label(model, names, "solution")
+
+    def is_as_built(self, model: linopy.Model, block: Block[Any]) -> bool:
+        """Whether the block's variables and rows are unedited, and its switch is not relaxed."""
+        if not all(is_integer(model.variables[name]) for name in block.graph.on.owners):
+            return False
+        if block.fingerprint is not None:
+            return block.fingerprint == block.checksum(model)
+        # Seldom asked of a named method, so building it again beats a checksum at every link.
+        blank = blank_like(model, block.variables.values(), block.constraints.values())
+        again = Block(block.method, block.graph)
+        REGISTRY[block.method].build(Builder(blank, self.name, self.entities, again))
+        return again.checksum(blank) == block.checksum(model)
 
 
 _RECORDS: weakref.WeakKeyDictionary[linopy.Model, list[Record]] = weakref.WeakKeyDictionary()

@@ -3,7 +3,7 @@
 import linopy
 import numpy as np
 
-from pwl.data.arrays import gather
+from pwl.data.arrays import Arrays, gather
 from pwl.geometry.mesh import Mesh
 from pwl.link.record import Record
 from pwl.rows.builder import Block
@@ -13,7 +13,7 @@ from pwl.rows.graph import Graph
 def errors(model: linopy.Model, record: Record) -> np.ndarray:
     solution, error = record.solution(model), np.zeros(record.entities.size)
     for block in record.blocks:
-        error[block.graph.rows] = _distances(block.graph, solution).min(axis=1)
+        error[block.graph.rows] = distances(block.graph, solution).min(axis=1)
     return error
 
 
@@ -28,7 +28,7 @@ def chosen_cells(model: linopy.Model, record: Record) -> np.ndarray:
 
 def _nearest_cell(block: Block[Mesh], solution: np.ndarray) -> np.ndarray:
     """A breakpoint belongs to several cells: this is the one that the discrete variables chose."""
-    distance = _distances(block.graph, solution)
+    distance = distances(block.graph, solution)
     nearest = np.argsort(distance, axis=1, kind="stable")[:, :8]
     too_far = gather(distance, nearest) > distance.min(axis=1, keepdims=True) + 1e-6
     score = np.where(too_far, np.inf, 0)
@@ -39,18 +39,23 @@ def _nearest_cell(block: Block[Mesh], solution: np.ndarray) -> np.ndarray:
     return gather(nearest, score.argmin(axis=1))
 
 
-def _distances(graph: Graph[Mesh], solution: np.ndarray) -> np.ndarray:
-    """How far each entity is from each cell, or the origin if it is off, in ranges of its data."""
+def distances(
+    graph: Graph[Mesh], solution: np.ndarray, details: Arrays | None = None
+) -> np.ndarray:
+    """How far each entity is from each cell, or the origin if it is off, in units of its detail."""
     on = graph.on.value(solution)[:, None] > 0.5
     target = [axis.expression.value(solution) for axis in graph.axes]
-    units = [axis.unit for axis in graph.axes]
-    corners = [graph.mesh.at_corners(axis.points) for axis in graph.axes]
+    units = []
+    for k, (axis, value) in enumerate(zip(graph.axes, target, strict=True)):
+        detail = np.fmin(axis.detail, details[k]) if details else axis.detail
+        # Out at a far point, or far from zero, rounding is coarser than the detail.
+        local = np.minimum(axis.unit, detail + 1e-5 * np.abs(value))
+        units.append(np.maximum(local, 1e-9 * np.abs(axis.origin * axis.factor)))
     nearest = np.full(graph.mesh.cells.mask.shape, np.inf)
-    for weights in graph.mesh.weights_near(target, units):
+    for place in graph.mesh.places_near(target, units):
         misses = [
-            axis.shortfall(value[:, None] - on * (weights * at).sum(axis=-1))
-            * (axis.present / unit)[:, None]
-            for axis, value, at, unit in zip(graph.axes, target, corners, units, strict=True)
+            axis.shortfall(value[:, None] - on * at) * (axis.present / unit)[:, None]
+            for axis, value, at, unit in zip(graph.axes, target, place, units, strict=True)
         ]
         nearest = np.minimum(nearest, np.max(misses, axis=0))
     return np.where(graph.mesh.cells.mask, nearest, np.inf)

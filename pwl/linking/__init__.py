@@ -16,6 +16,7 @@ from pwl.formulations import ALIASES, REGISTRY
 from pwl.function import Function
 from pwl.link import Link
 from pwl.link.record import Record, records
+from pwl.linking.caution import warn_if_fragile
 from pwl.linking.choice import choose_blocks
 from pwl.linking.operands import Operands
 from pwl.linking.switch import switch_range
@@ -69,6 +70,12 @@ def add(
     max_coefficients
         Refuse, before building anything, a link estimated to need more nonzeros than this.
 
+    Warns
+    -----
+    ToleranceWarning
+        If ``f`` has a far point, a step too short for its rise, or values beyond 1e15.
+        :func:`solve` takes extra care over such a link, but ``model.solve`` cannot.
+
     Examples
     --------
     >>> m = linopy.Model()
@@ -86,6 +93,8 @@ def add(
     operands = Operands(model, f, x, y, sense, active, where)
     _check_size(operands, method, number(max_coefficients, "max_coefficients"))
     blocks, reason = choose_blocks(operands, method)
+    for block in blocks:
+        warn_if_fragile(block, operands.entities, f._noun)
     with all_or_nothing(model):
         for block in blocks:
             _build(model, name, operands, block)
@@ -140,9 +149,7 @@ def _check_size(operands: Operands, method: Method, limit: float) -> None:
 
 def _build(model: linopy.Model, name: str, operands: Operands, block: Block[Any]) -> None:
     builder = Builder(model, name, operands.entities, block)
-    entry = REGISTRY[block.method]
-    on_surface = entry.surface if isinstance(operands.f, Surface) else None
-    (on_surface or entry.module.build)(builder)
+    REGISTRY[block.method].build(builder)
     if builder.on.terms:  # a sum of binaries could reach 2 or -1, if only after its bounds change
         low, high, _ = switch_range(model, builder.on, declared=True)
         suffix = "_lp" if block.method == "lp" else ""

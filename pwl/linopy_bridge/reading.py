@@ -1,13 +1,13 @@
 """Reading variables, expressions and rows as plain arrays."""
 
 import zlib
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
 import linopy
 import numpy as np
 import xarray as xr
-from linopy.constants import SOS_DIM_ATTR, TERM_DIM
+from linopy.constants import SOS_BIG_M_ATTR, SOS_DIM_ATTR, SOS_TYPE_ATTR, TERM_DIM
 from linopy.variables import ScalarVariable
 
 from pwl.data.labels import Entities
@@ -91,6 +91,25 @@ def sos_sets(variable: linopy.Variable) -> int:
     """How many special ordered sets the variable forms."""
     dim = variable.attrs.get(SOS_DIM_ATTR)
     return 0 if dim is None else int((variable.labels >= 0).any([dim]).sum())
+
+
+def ordered_sets(model: linopy.Model) -> Iterator[tuple[Any, np.ndarray, Any]]:
+    """For each variable that forms sets: their type, their labels with one row a set, and the
+    most that a member is said to reach."""
+    for _, variable in model.variables.items():
+        if (dim := variable.attrs.get(SOS_DIM_ATTR)) is not None:
+            labels = variable.labels.transpose(..., dim).values.reshape(-1, variable.sizes[dim])
+            yield variable.attrs[SOS_TYPE_ATTR], labels, variable.attrs.get(SOS_BIG_M_ATTR, np.inf)
+
+
+def describe_entry(
+    container: linopy.Variables | linopy.Constraints, label: int
+) -> tuple[str, float]:
+    """For messages: ``'demand' for hour=3``, and the ``scaling`` that the user gave that entry."""
+    name, item = next((n, i) for n, i in container.items() if i.range[0] <= label < i.range[1])
+    position = label - item.range[0]
+    scaling = item.scaling.transpose(*item.labels.dims).values.ravel()[position]
+    return Entities.of(item.labels).describe(repr(name), position), float(scaling)
 
 
 def has_solution(model: linopy.Model, names: Iterable[str]) -> bool:

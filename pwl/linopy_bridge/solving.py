@@ -2,70 +2,97 @@
 
 import contextlib
 import logging
+import tempfile
 import warnings
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import linopy
 import numpy as np
 from linopy.config import LinopySemanticsWarning
-from linopy.constants import SOS_DIM_ATTR, Result, Solution, Status
+from linopy.constants import Result, Solution, Status
+from linopy.constraints import CSRConstraint
 from linopy.solver_capabilities import SolverFeature, solver_supports
-
-from pwl.linopy_bridge.reading import is_integer
+from linopy.solvers import Highs, Solver
 
 Labelled = tuple[np.ndarray, np.ndarray]
 """Labels of variables or rows, and a value for each."""
 
 
-def without_sos(model: linopy.Model) -> linopy.Model:
-    """The model itself, or a copy in which linopy has rewritten the SOS sets with binaries."""
-    if not len(model.variables.sos):
-        return model
-    rewritten = model.copy(deep=False)
-    with _quiet():
-        rewritten.apply_sos_reformulation()
-    return rewritten
+class Reply(NamedTuple):
+    """All that linopy hands back from a solver."""
+
+    condition: str
+    """linopy's word for how it ended."""
+    words: str
+    """The solver's own."""
+    values: np.ndarray
+    """By label, as the solver saw them. Empty if there are none; they need not be feasible."""
+    duals: np.ndarray
+    solver: Solver
+    log: str
 
 
-def copy_for(model: linopy.Model, solver: str) -> linopy.Model:
-    """A copy that linopy will give to this solver."""
-    native = solver_supports(solver, SolverFeature.SOS_CONSTRAINTS)
-    return (model if native else without_sos(model)).copy()
+def scaled_copy(
+    model: linopy.Model, columns: Labelled, rows: Labelled, objective: float
+) -> linopy.Model:
+    """A copy that linopy will write with these further factors on it."""
+    copy = model.copy(deep=False)
+    copy.objective.scaling = model.objective.scaling * objective
+    for items, labelled, size in (
+        (copy.variables, columns, model._xCounter),
+        (copy.constraints, rows, model._cCounter),
+    ):
+        by_label = np.nan_to_num(_spread(labelled, size + 1), nan=1)
+        for _, item in items.items():
+            if isinstance(item, CSRConstraint):
+                item._scaling = item._scaling * by_label[item.active_labels()]
+            elif ((factors := by_label[item.labels.values]) != 1).any():
+                item.scaling = item.scaling * item.labels.copy(data=factors)  # type: ignore[misc]
+    return copy
 
 
-def solve_quietly(model: linopy.Model, solver: str, **options: Any) -> str:
-    with _quiet():
-        return model.solve(solver, progress=False, **options)[1]
+def run(copy: linopy.Model, name: str, options: Callable[[], dict[str, Any]], log: bool) -> Reply:
+    """Solve a copy. ``options`` is asked once the file is written, when less time is left."""
+    with _quiet(), tempfile.TemporaryDirectory() as folder:
+        if len(copy.variables.sos) and not solver_supports(name, SolverFeature.SOS_CONSTRAINTS):
+            copy.apply_sos_reformulation()
+        copy.constraints.sanitize_infinities()
+        files = {key: Path(folder, key) for key in ("solution.sol", "model.lp", "log")}
+        solver = Solver.from_name(name, copy, problem_fn=files["model.lp"], progress=False)
+        solver.options = options()
+        solver.safe_get_solution = _any_solution  # type: ignore[method-assign]
+        needs_file = not solver_supports(name, SolverFeature.SOLUTION_FILE_NOT_NEEDED)
+        result = solver.solve(
+            solution_fn=files["solution.sol"] if needs_file else None,
+            log_fn=files["log"] if log else None,
+        )
+        found = result.solution or Solution()
+        condition, words = result.status.termination_condition.value, result.status.legacy_status
+        return Reply(
+            condition,
+            str(words),
+            found.primal,
+            found.dual,
+            solver,
+            files["log"].read_text() if log else "",
+        )
 
 
-def reported_bound(model: linopy.Model) -> float | None:
-    """The bound that the last solver proved on a MIP, if linopy passes it on."""
-    if not model.type.startswith("MI") or model.solver is None:
-        return None
-    bound = model.solver.report.dual_bound if model.solver.report else None
-    if model.solver_name == "scip":
-        bound = model.solver_model.getDualbound()
-    return None if bound is None else bound / model.objective.scaling
+def _any_solution(status: Status, func: Callable[[], Solution]) -> Solution:
+    """linopy goes by the status: it asks for a point that is not there, or ignores one that is."""
+    try:
+        return func()
+    except Exception:  # each solver has its own way to say that it has none
+        return Solution()
 
 
-def with_choices_fixed(solved: linopy.Model) -> linopy.Model:
-    """A continuous copy that keeps every integer, and every zero of a set, as it is."""
-    fixed = solved.copy()
-    for name, variable in fixed.variables.items():
-        value = solved.variables[name].solution.fillna(0)
-        if is_integer(variable):
-            variable.attrs.update(binary=False, integer=False)
-            variable.update(lower=value.round(), upper=value.round())
-        elif variable.attrs["semi_continuous"] or SOS_DIM_ATTR in variable.attrs:
-            used = abs(value) > 1e-9
-            variable.attrs.update(semi_continuous=False)
-            variable.update(
-                lower=variable.lower.where(used, 0), upper=variable.upper.where(used, 0)
-            )
-        if SOS_DIM_ATTR in variable.attrs:
-            fixed.remove_sos_constraints(variable)
-    return fixed
+def highs_holding(model: linopy.Model, highs: Any) -> Solver:
+    """What ``model.solve`` would have left in ``model.solver``, for ``compute_infeasibilities``."""
+    solver = Highs(model=model, io_api="direct")
+    solver.solver_model = highs
+    return solver
 
 
 def store(
@@ -76,34 +103,22 @@ def store(
     dual: Labelled | None,
 ) -> None:
     """Leave a result on the model as ``model.solve`` would. Values are the solver's, scaled."""
-
-    def spread(labelled: Labelled | None, size: int) -> np.ndarray:
-        if labelled is None:
-            return np.array([])
-        labels, values = labelled
-        full = np.full(max(size, labels.max(initial=-1) + 1), np.nan)
-        full[labels] = values
-        return full
-
-    solution = Solution(spread(primal, model._xCounter), spread(dual, model._cCounter), objective)
+    solution = Solution(_spread(primal, model._xCounter), _spread(dual, model._cCounter), objective)
+    condition = "imprecise" if status == "inaccurate" else status
     model.reset_solution()
     model.solver = None
     with _quiet():
-        model.assign_result(Result(Status.process("ok" if primal else "warning", status), solution))
+        model.assign_result(
+            Result(Status.process("ok" if primal else "warning", condition), solution)
+        )
 
 
-def copy_result(solved: linopy.Model | None, model: linopy.Model, status: str) -> None:
-    """Store a copy's solution on the model; ``None`` means that there is no solution."""
-    store(model, status, np.nan, None, None)
-    if solved is None:
-        return
-    model.status = "ok"
-    model.objective.set_value(float(solved.objective.value or 0))
-    for name, variable in model.variables.items():
-        variable.solution = solved.variables[name].solution
-    for name, constraint in model.constraints.items():
-        with contextlib.suppress(AttributeError):  # no prices after a MIP
-            constraint.dual = solved.constraints[name].dual
+def _spread(labelled: Labelled | None, size: int) -> np.ndarray:
+    if labelled is None:
+        return np.array([])
+    full = np.full(size, np.nan)
+    full[labelled[0]] = labelled[1]
+    return full
 
 
 @contextlib.contextmanager
@@ -112,11 +127,14 @@ def _quiet() -> Iterator[None]:
 
     That rewrite is right on masked variables, though it trips linopy's notice about them.
     """
-    logger = logging.getLogger("linopy.constants")
-    disabled, logger.disabled = logger.disabled, True
+    loggers = [logging.getLogger(f"linopy.{name}") for name in ("constants", "solvers")]
+    before = [logger.disabled for logger in loggers]
     try:
+        for logger in loggers:
+            logger.disabled = True
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", LinopySemanticsWarning)
             yield
     finally:
-        logger.disabled = disabled
+        for logger, disabled in zip(loggers, before, strict=True):
+            logger.disabled = disabled

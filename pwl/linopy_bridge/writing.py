@@ -1,7 +1,7 @@
 """Adding variables and rows straight from plain arrays."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import linopy
@@ -70,6 +70,20 @@ def _labelled(
 
 def _chunked(model: linopy.Model, data: xr.Dataset) -> xr.Dataset:
     return data.chunk(model.chunk) if model.chunk else data
+
+
+def blank_like(
+    model: linopy.Model, variables: Iterable[str], constraints: Iterable[str]
+) -> linopy.Model:
+    """An empty model in which the same variables and rows would get the same labels."""
+    blank = linopy.Model(sparse=model.sparse)
+    blank._dtypes, blank._freeze_constraints = (
+        model._dtypes,
+        model.freeze_constraints and not model.chunk,
+    )
+    blank._xCounter = min((model.variables[n].range[0] for n in variables), default=model._xCounter)
+    blank._cCounter = min((model.constraints[n].range[0] for n in constraints), default=0)
+    return blank
 
 
 @contextlib.contextmanager

@@ -33,8 +33,14 @@ class Block(Generic[M]):
     left_sides: dict[str, frozenset[str]] = field(default_factory=dict)
     codes: list[tuple[np.ndarray, Code]] = field(default_factory=list)
     """The labels of each discrete variable, and the values it takes for a chosen cell."""
+    sets: list[tuple[np.ndarray, str]] = field(default_factory=list)
+    """The labels of each special ordered set, and the name of the index set that it runs over."""
     fingerprint: int | None = None
-    """Set when ``pwl.solve`` may replace these rows, so long as they are still as built."""
+    """Set when ``auto`` chose the method, so that the search may replace it while it is as built."""
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.method != "lp" or bool(self.graph.on.terms)
 
     def is_in(self, model: linopy.Model) -> bool:
         variables = {*self.variables.values(), *self.graph.owners}
@@ -43,7 +49,11 @@ class Block(Generic[M]):
         )
 
     def checksum(self, model: linopy.Model) -> int:
-        return fingerprint(model, self.variables.values(), self.constraints.values())
+        # The rows that hold a switch to 0 or 1 are not the formulation's.
+        rows = [
+            name for symbol, name in self.constraints.items() if not symbol.startswith("active_")
+        ]
+        return fingerprint(model, self.variables.values(), rows)
 
 
 class Builder(Generic[M]):
@@ -74,6 +84,8 @@ class Builder(Generic[M]):
         if symbol in self._block.variables and over.size > 1:
             variable = self._model.variables[self._block.variables[symbol]]
             self._model.add_sos_constraints(variable, kind, self._dim(over))
+            labels = variable.labels.values.reshape(-1, over.size)[self.graph.rows]
+            self._block.sets.append((labels, over.name))
 
     def tie(self, value: Callable[[np.ndarray], Linear]) -> None:
         """Relate every input and output to ``value`` of its coordinates at the points."""

@@ -59,11 +59,13 @@ def bends_down(graph: Graph[Segments], y: Axis, sign: int) -> np.ndarray:
     flattest_after = np.minimum.accumulate(np.where(width > 0, slope, np.inf)[:, ::-1], axis=1)
     drop = np.where(width > 0, steepest_before - slope, 0)
     climb = np.where(width > 0, slope - flattest_after[:, ::-1], 0)
+    if np.isfinite(y.near).any():  # a far point would magnify rounding in the slopes
+        drop, climb = (np.where(bend > 1e-14 * np.abs(slope), bend, 0) for bend in (drop, climb))
     overshoot = np.maximum((drop * width).sum(axis=1), (climb * width).sum(axis=1))
 
     magnitude = y.magnitude + np.abs(slope).max(axis=1) * graph.inputs[0].magnitude
     rounding = 4 * np.finfo(float).eps * magnitude * mesh.cell_count
-    bent = overshoot > np.clip(rounding, 1e-9 * y.unit, 1e-7 * y.unit)
+    bent = overshoot > np.clip(rounding, 1e-9 * y.detail, 1e-7 * y.detail)
     worst = np.diff(drop, axis=1, prepend=0).argmax(axis=1)
     point = mesh.corners[np.arange(len(worst)), worst, 0]
     return bent[:, None] & (np.arange(mesh.points.size) == point[:, None])

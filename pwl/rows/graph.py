@@ -1,11 +1,13 @@
 """The graph of a function, tied to the expressions that must lie on it."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
 from pwl.geometry.mesh import Mesh
+from pwl.geometry.resolution import FINEST, near_range, rise_within, steep_steps
 from pwl.rows.algebra import Linear
 from pwl.rows.scaling import extent, origin_and_factor
 
@@ -26,16 +28,31 @@ class Axis:
     """What the user's units were multiplied by."""
     origin: np.ndarray = field(default_factory=lambda: np.zeros(1))
     """What was subtracted from them first."""
+    given: Linear | None = None
+    """The expression in the user's units, once it has been rescaled."""
+    near: np.ndarray = field(default_factory=lambda: np.full(1, np.inf))
+    """The range without far points; infinite if there are none."""
+    shortest: np.ndarray = field(default_factory=lambda: np.full(1, np.inf))
+    """The shortest of the input's steps that are too short for their rise; infinite if none is."""
 
     def rescaled(self, on: Linear, reach: np.ndarray) -> Self:
         """From the user's units to ones that suit a solver."""
         points, expression = self.points, self.expression
-        origin, factor = origin_and_factor(points, reach)
+        origin, factor = origin_and_factor(points, self.near, reach)
         if origin.any():
             points, expression = points - origin[:, None], expression - origin * on
         if (factor != 1).any():
             points, expression = points * factor[:, None], expression * factor
-        return replace(self, expression=expression, points=points, factor=factor, origin=origin)
+        lengths = {"near": self.near * factor, "shortest": self.shortest * factor}
+        return replace(
+            self,
+            expression=expression,
+            points=points,
+            factor=factor,
+            origin=origin,
+            given=self.expression,
+            **lengths,
+        )
 
     @property
     def original(self) -> np.ndarray:
@@ -47,9 +64,20 @@ class Axis:
         """The size of the data before the shift, which sets their rounding error."""
         return np.abs(self.original).max(axis=1) * self.factor
 
-    @property
+    @cached_property
     def unit(self) -> np.ndarray:
         return extent(self.points)
+
+    @property
+    def detail(self) -> np.ndarray:
+        """The length of which a millionth does not matter: for most functions, the range."""
+        detail = np.minimum(self.unit, self.near)
+        if np.isfinite(self.shortest).any():  # within what floating point can tell apart
+            step = np.diff(self.points) <= 2 * self.shortest[:, None]
+            step &= np.diff(self.points) > 0
+            at = np.abs(self.points[:, 1:]).min(axis=1, where=step, initial=np.inf)
+            detail = np.minimum(detail, np.maximum(1e4 * self.shortest, 1e-6 * at))
+        return detail
 
     def shortfall(self, excess: np.ndarray) -> np.ndarray:
         """How far ``excess``, the expression less the function, is from what the sense allows."""
@@ -72,8 +100,15 @@ class Graph(Generic[M]):
     def of(cls, mesh: Any, axes: list[Axis], on: Linear, rows: np.ndarray) -> Self:
         """The graph with its axes, and the mesh's coordinates too, in units that suit a solver."""
         inputs = mesh.corner.size - 1
-        ends = [axis.points[:, [0, -1]] for axis in axes[:inputs]]  # inputs are sorted
-        reach = np.abs(np.hstack(ends).T).max(axis=0)
+        axes = [
+            replace(a, near=near_range(a.points, mesh.points.mask, bool(on.terms))) for a in axes
+        ]
+        if inputs == 1:
+            axes = _with_steps(*axes)
+        ends = [np.abs(a.points[:, [0, -1]].T).max(axis=0) for a in axes[:inputs]]  # it is sorted
+        reach = np.max(
+            [np.minimum(end, a.near) for end, a in zip(ends, axes, strict=False)], axis=0
+        )
         axes = [axis.rescaled(on, reach * (k >= inputs)) for k, axis in enumerate(axes)]
         mesh.coordinates = [axis.points for axis in axes]
         return cls(mesh, axes, on, rows)
@@ -89,3 +124,22 @@ class Graph(Generic[M]):
     @property
     def owners(self) -> frozenset[str]:
         return self.on.owners.union(*(axis.expression.owners for axis in self.axes))
+
+    @property
+    def fragile(self) -> np.ndarray:
+        """The entities with detail that a solver's tolerances could wipe out."""
+        flags = [(a.near < FINEST * a.unit) | np.isfinite(a.shortest) for a in self.axes]
+        return np.any([flag & a.present for flag, a in zip(flags, self.axes, strict=True)], axis=0)
+
+
+def _with_steps(x: Axis, *outputs: Axis) -> list[Axis]:
+    """A curve's axes, told what its input's far points and short steps mean for each."""
+    ys, far, shortest = list(outputs), np.isfinite(x.near), x.shortest
+    if far.any():
+        rises = [np.where(far, rise_within(x.points, y.points, x.near), np.inf) for y in ys]
+        ys = [replace(y, near=np.minimum(y.near, rise)) for y, rise in zip(ys, rises, strict=True)]
+    width = np.minimum(x.points[:, -1] - x.points[:, 0], x.near)
+    if (np.diff(x.points) < FINEST * width[:, None]).any(where=np.diff(x.points) > 0):
+        steps = [steep_steps(x.points, y.points, width, y.detail) for y in ys]
+        shortest = np.min(steps, axis=(0, 2))
+    return [replace(x, shortest=shortest), *ys]

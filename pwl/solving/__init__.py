@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import math
-import warnings
+from contextlib import suppress
+from dataclasses import replace
 
 import linopy
 
-from pwl.data.notices import ToleranceWarning
+from pwl.data.notices import ToleranceWarning, warn
 from pwl.data.numeric import number
-from pwl.link.record import records
-from pwl.link.solution import errors
-from pwl.solving.on_highs import solve_on_highs
+from pwl.linopy_bridge.solving import highs_holding
+from pwl.solving.attempts import settle
+from pwl.solving.clock import Clock
+from pwl.solving.diagnosis import unreachable_curve
 from pwl.solving.result import Result
-from pwl.solving.solvers.others import solve_elsewhere
+from pwl.solving.solvers.highs import ALGORITHMS, Solver, SolverError, check_options
+from pwl.solving.solvers.others import OtherSolver
+from pwl.solving.translation import Translation
 
 __all__ = ["Result", "ToleranceWarning", "solve"]
-
-OFF_CURVE = 1e-6
 
 
 def solve(
@@ -32,32 +34,38 @@ def solve(
 ) -> Result:
     """Solve ``model`` and leave each variable's ``.solution``, changing nothing else.
 
-    On HiGHS, curves linked with ``method="auto"`` get a search of their own, which is exact to
-    ``gap``. Links with a named method, surfaces, links whose variables you have used or edited,
-    and copies of a model are solved as they were built. SOS sets are rewritten with binaries for
-    a solver that lacks them.
+    Every point is checked against the model before it is returned: bounds, integers, constraints
+    and the distance from each curve. ``"optimal"`` means that it passed and that ``gap`` is met.
+    If not, it is repaired, or the model is solved again by a slower and more careful search on
+    HiGHS. If that fails too, the status is ``"inaccurate"``.
+
+    On HiGHS, curves linked with ``method="auto"`` get a search of their own, unless they are a
+    small part of the model. Links with a named method, surfaces, links whose variables you have
+    used or edited, and copies of a model are solved as they were built. SOS sets are rewritten
+    with binaries for a solver that lacks them.
 
     Parameters
     ----------
     gap
         Stop when the objective is proven within this share of the optimum.
     time_limit
-        In seconds. The best point so far is returned, with its true gap.
+        In seconds, for the whole call. The best point so far is returned, with its true gap.
+        Finishing that point may overrun the limit by a quarter, or by a second.
     solver
-        linopy's name for it.
+        linopy's name for it; or a value of HiGHS's own option ``solver``, such as ``"ipm"``.
     duals
         Fix the discrete choices, and leave the prices of the linear program that remains in
         each constraint's ``.dual``.
     progress
         On HiGHS, print the best objective and the bound to stderr every five seconds.
     options
-        For the solver. A HiGHS option other than ``threads``, ``parallel``, ``random_seed``,
+        For the solver, with any value of the objective in your own sign and units. A HiGHS option other than ``threads``, ``parallel``, ``random_seed``,
         ``output_flag`` and ``log_to_console`` turns the search off and leaves all to HiGHS.
 
     Warns
     -----
     ToleranceWarning
-        If the solution is off a curve. ``Link.error`` shows where.
+        If the result is inaccurate, or a link that you edited is off its curve.
 
     Examples
     --------
@@ -76,31 +84,50 @@ def solve(
         raise ValueError("The model has no objective. Add one; 0 * x finds any feasible point.")
     gap = _not_negative(options.pop("mip_rel_gap", gap), "gap")
     seconds = math.inf if time_limit is None else _not_negative(time_limit, "time_limit")
-    if solver == "highs" and model.is_linear and not len(model.indicator_constraints):
-        result = solve_on_highs(model, gap, seconds, duals, progress, options)
-    else:
-        result = solve_elsewhere(model, solver, gap, seconds, duals, options)
-    if not math.isnan(result.objective):
-        _warn_if_off_curve(model)
-    return result
+    clock = Clock(seconds)
+    if solver in ALGORITHMS:
+        solver, options = "highs", {**options, "solver": solver}
+    other = None if solver == "highs" else OtherSolver(solver, clock, gap, options)
+    if other:
+        gap, options = other.gap, {}
+    check_options(options)
+    translation = Translation(model)
+    _require_solvable(translation, solver, duals)
+    highs = Solver(clock, options, translation.to_user)
+
+    outcome, reason = settle(translation, highs, other, gap, duals, progress)
+    if reason:
+        warn(reason, ToleranceWarning)
+    program = translation.program
+    priced = duals or not (program.kinds.any() or solver == "scip")
+    translation.store(outcome if priced else replace(outcome, duals=None))
+    if outcome.status == "infeasible":
+        reason = unreachable_curve(translation)
+        model.solver = other.last if other else _for_diagnosis(translation)
+    return Result.of(outcome.status, outcome.objective, outcome.bound, translation.to_user, reason)
+
+
+def _require_solvable(translation: Translation, solver: str, duals: bool) -> None:
+    program, has_indicators = translation.program, translation.matrices.indicator_A is not None
+    if has_indicators and (duals or solver == "highs"):
+        raise ValueError("HiGHS, which also finds the duals, has no indicator constraints.")
+    if solver == "highs" and program.hessian is not None and program.kinds.any():
+        raise ValueError(
+            "HiGHS cannot solve a quadratic objective together with integers. If the curves are "
+            "convex costs, link them with sense='>=' (concave gains: '<='), which needs no "
+            "binaries. Otherwise use SCIP: pip install pyscipopt, and pass solver='scip'."
+        )
+
+
+def _for_diagnosis(translation: Translation) -> linopy.solvers.Solver | None:
+    """HiGHS holding the model's own rows, as ``model.compute_infeasibilities`` needs."""
+    own = translation.program.part(slice(len(translation.matrices.clabels)), slice(None))
+    with suppress(SolverError):
+        return highs_holding(translation.model, Solver(Clock(math.inf), {}).load(own))
+    return None
 
 
 def _not_negative(value: object, name: str) -> float:
     if (checked := number(value, name)) < 0:
         raise ValueError(f"{name} is {value}, but must be zero or more.")
     return checked
-
-
-def _warn_if_off_curve(model: linopy.Model) -> None:
-    for record in records(model):
-        if record.blocks and all(block.is_in(model) for block in record.blocks):
-            error = errors(model, record)
-            if error.max() > OFF_CURVE:
-                link = record.entities.describe(f"link {record.name!r}", int(error.argmax()))
-                warnings.warn(
-                    f"The solution of {link} is off the curve by {error.max():.2g} of its range. "
-                    "Unless you relaxed the link, the solver's tolerances are the cause: use "
-                    "method='auto', or units that bring the data nearer to 1.",
-                    ToleranceWarning,
-                    stacklevel=3,
-                )

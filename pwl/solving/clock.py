@@ -2,9 +2,10 @@
 
 import math
 import sys
+import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from typing import TypeVar
 
 from pwl.solving.result import relative_gap
@@ -12,12 +13,15 @@ from pwl.solving.result import relative_gap
 T = TypeVar("T")
 
 PROGRESS_EVERY = 5.0
+# Rather than lose the best point, finishing it may overrun by this share of the limit, or a second.
+OVERTIME = 0.25
 
 
 class Clock:
     def __init__(self, time_limit: float) -> None:
         self._start = time.monotonic()
         self._deadline = self._start + time_limit
+        self._last_moment = self._deadline + max(OVERTIME * time_limit, 1.0)
         self.interrupted = False
         self.others = (0.0, 0.0)
         """The objective and bound of the parts that are not being searched just now."""
@@ -27,6 +31,15 @@ class Clock:
     def remaining(self) -> float:
         return 0.0 if self.interrupted else max(self._deadline - time.monotonic(), 0.0)
 
+    @property
+    def remaining_to_finish(self) -> float:
+        return 0.0 if self.interrupted else max(self._last_moment - time.monotonic(), 0.0)
+
+    def reserve(self) -> None:
+        """Keep back as long as all has taken so far, to turn the best point into a solution."""
+        now = time.monotonic()
+        self._deadline -= min(now - self._start, max(self._deadline - now, 0) / 2)
+
     def report(self, objective: float, bound: float) -> None:
         self._latest = objective + self.others[0], bound + self.others[1]
 
@@ -35,17 +48,27 @@ class Clock:
 
         ``to_user`` converts objectives to the user's sign and scale; ``None`` prints nothing.
         """
-        with ThreadPoolExecutor(1) as pool:
+        future: Future[T] = Future()
+
+        def work() -> None:
             try:
-                future, due = pool.submit(job), PROGRESS_EVERY
-                while not wait([future], timeout=0.05).done:
-                    elapsed = time.monotonic() - self._start
-                    if to_user is not None and elapsed >= due:
-                        due = elapsed + PROGRESS_EVERY
-                        print(self._line(elapsed, to_user), file=sys.stderr, flush=True)
-            except BaseException:
-                self.interrupted = True
-                raise
+                future.set_result(job())
+            except BaseException as error:
+                future.set_exception(error)
+
+        try:
+            threading.Thread(target=work, name="pwl.solve", daemon=True).start()
+            due = PROGRESS_EVERY
+            while not wait([future], timeout=0.05).done:
+                elapsed = time.monotonic() - self._start
+                if to_user is not None and elapsed >= due:
+                    due = elapsed + PROGRESS_EVERY
+                    print(self._line(elapsed, to_user), file=sys.stderr, flush=True)
+        except BaseException:
+            # HiGHS cannot be stopped inside the first LP of a MIP. It stops unheeded after that.
+            self.interrupted = True
+            wait([future], timeout=0.3)
+            raise
         return future.result()
 
     def _line(self, elapsed: float, to_user: float) -> str:

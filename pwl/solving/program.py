@@ -10,7 +10,9 @@ from scipy import sparse
 from pwl.typing import Status
 
 # HiGHS's numbers for the kinds of column.
-CONTINUOUS, INTEGER, SEMI_CONTINUOUS = 0, 1, 2
+CONTINUOUS, INTEGER = 0, 1
+INFINITE = 1e20
+"""Solvers take a bound of this size for none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,22 @@ class Program:
     rows: sparse.csr_array
     row_lower: np.ndarray
     row_upper: np.ndarray
+    hessian: sparse.csr_array | None = None
+    """Q in an objective ``cost @ x + x @ Q @ x / 2``. Only a program as built can have one."""
+
+    def objective(self, values: np.ndarray) -> float:
+        curved = 0 if self.hessian is None else values @ self.hessian @ values / 2
+        return float(self.cost @ values + curved)
+
+    def excess(self, values: np.ndarray) -> np.ndarray:
+        """By how much each row is broken; not positive if it holds."""
+        activity = self.rows @ values
+        return np.maximum(self.row_lower - activity, activity - self.row_upper)
+
+    def tidied(self, values: np.ndarray) -> np.ndarray:
+        """``values`` inside their bounds and whole where they must be, so only rows can break."""
+        inside = values.clip(self.lower, self.upper)
+        return np.where(self.kinds == INTEGER, inside.round(), inside)
 
     def part(self, rows: np.ndarray | slice, columns: np.ndarray | slice) -> Program:
         return Program(
@@ -36,7 +54,9 @@ class Program:
 
     def with_columns(self, columns: sparse.csr_array, upper: float) -> Program:
         """The program with more continuous columns, each from 0 to ``upper`` and at no cost."""
-        more = 0, columns.shape[1]
+        more, hessian = (0, columns.shape[1]), self.hessian
+        if hessian is not None:
+            hessian = sparse.block_diag([hessian, sparse.csr_array((more[1], more[1]))], "csr")
         return replace(
             self,
             cost=np.pad(self.cost, more),
@@ -44,6 +64,7 @@ class Program:
             upper=np.pad(self.upper, more, constant_values=upper),
             kinds=np.pad(self.kinds, more, constant_values=CONTINUOUS),
             rows=sparse.csr_array(sparse.hstack([self.rows, columns])),
+            hessian=hessian,
         )
 
     def with_rows(self, rows: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> Program:
@@ -57,20 +78,32 @@ class Program:
     def relaxed(self) -> Program:
         return replace(self, kinds=np.zeros_like(self.kinds))
 
+    def without_objective(self) -> Program:
+        return replace(self, cost=np.zeros_like(self.cost), hessian=None)
+
     def fractional(self, values: np.ndarray) -> np.ndarray:
         return (self.kinds == INTEGER) & (np.abs(values - values.round()) >= 1e-9)
 
     def with_choices(self, values: np.ndarray) -> Program:
         """The linear program that is left when every discrete choice is made as in ``values``."""
-        off = (self.kinds == SEMI_CONTINUOUS) & (values < self.lower / 2)
-        fixed, at = (self.kinds == INTEGER) | off, np.where(off, 0, values)
-        lower, upper = np.where(fixed, at, self.lower), np.where(fixed, at, self.upper)
+        fixed = self.kinds == INTEGER
+        lower, upper = np.where(fixed, values, self.lower), np.where(fixed, values, self.upper)
         return replace(self.relaxed(), lower=lower, upper=upper)
+
+    def without_fixed(self) -> Program:
+        """The same columns and rows, with those that are fixed moved to the rows' limits."""
+        fixed, rows = self.lower == self.upper, self.rows.copy()
+        constant = rows @ np.where(fixed, self.lower, 0)
+        rows.data[fixed[rows.indices]] = 0
+        rows.eliminate_zeros()
+        limits = {"row_lower": self.row_lower - constant, "row_upper": self.row_upper - constant}
+        return replace(self, rows=rows, **limits)
 
     def scaled(self, columns: np.ndarray, rows: np.ndarray, objective: float) -> Program:
         """The same program in the variables ``columns * x``, each row and the cost multiplied."""
         matrix = self.rows.copy()
         matrix.data *= np.repeat(rows, np.diff(matrix.indptr)) / columns[matrix.indices]
+        inverse = sparse.diags_array(1 / columns)
         return Program(
             self.cost * objective / columns,
             self.lower * columns,
@@ -79,7 +112,16 @@ class Program:
             matrix,
             self.row_lower * rows,
             self.row_upper * rows,
+            None if self.hessian is None else inverse @ self.hessian @ inverse * objective,
         )
+
+
+def by_row(
+    operation: np.ufunc, matrix: sparse.csr_array, values: np.ndarray, empty: float
+) -> np.ndarray:
+    """The minimum or maximum of ``values``, one for each nonzero, over each row."""
+    reduced = operation.reduceat(np.append(values, empty), matrix.indptr)[:-1]
+    return np.where(np.diff(matrix.indptr) > 0, reduced, empty)
 
 
 @dataclass(frozen=True, eq=False)

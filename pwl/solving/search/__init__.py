@@ -40,6 +40,7 @@ def find_optimum(solver: Solver, relaxation: Hulls, gap: float) -> tuple[Incumbe
     if root.status != "optimal":
         return None, -np.inf
     solver.clock.report(np.inf, root.objective)
+    solver.clock.reserve()
     parts = decomposition.split(solver, hulls, root)
 
     # Round every part first, so that a time limit is likely to have a point to return.

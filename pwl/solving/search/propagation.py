@@ -1,17 +1,16 @@
 """Domain propagation: what the model's rows say about where each curve's x can be.
 
-A row ``a . x <= b`` has its least activity when each variable is at its better bound. No term can
-rise above that by more than the row's slack, which bounds each variable in turn. One pass is made.
+One pass of ``bounds`` is made over the rows that hold no weights.
 
 Invariant: a domain loses only segments that no feasible point needs. Only a curve with an
 ``x_column`` is narrowed, and most infeasibility is left for the LP to find.
 
-Source: the bound tightening of Savelsbergh (1994); Achterberg (2007) applies it at every node.
+Source: Achterberg (2007) applies bound tightening at every node.
 """
 
 import numpy as np
-from scipy import sparse
 
+from pwl.solving.bounds import RowsAtMost
 from pwl.solving.search.hulls import Domain, Hulls
 
 
@@ -31,28 +30,15 @@ class Propagator:
         self.plain_curves = np.flatnonzero(x_column >= 0)
         self.x_columns = x_column[self.plain_curves]
 
-        # Write every row as "at most". Keep those with no weights, and a finite least activity.
-        rows = sparse.csr_array(sparse.vstack([program.rows, -program.rows]))
-        limit = np.concatenate([program.row_upper, -program.row_lower])
-        own = rows[:, : hulls.offset]
-        lower, upper = self._column_bounds(hulls.whole)
-        has_weights = np.diff(own.indptr) < np.diff(rows.indptr)
-        unbounded = (own > 0) @ np.isinf(lower) | (own < 0) @ np.isinf(upper)
-        usable = np.isfinite(limit) & ~has_weights & ~unbounded
-        terms = own[usable].tocoo()
-        terms.eliminate_zeros()
-        self.row, self.column, self.coefficient = terms.row, terms.col, terms.data  # (terms,)
-        self.limit, self.positive = limit[usable], terms.data > 0
+        own = program.rows[:, : hulls.offset]
+        usable = np.diff(own.indptr) == np.diff(program.rows.indptr)  # it has no weights
+        self.rows = RowsAtMost(own[usable], program.row_lower[usable], program.row_upper[usable])
 
     def propagate(self, domain: Domain) -> Domain:
         """Narrow each curve to the x that the rows leave room for, given the other domains."""
         lower, upper = self._column_bounds(domain)
-        better_bound = np.where(self.positive, lower[self.column], upper[self.column])  # (terms,)
-        least_activity = np.bincount(self.row, self.coefficient * better_bound, len(self.limit))
-        slack = np.maximum(self.limit - least_activity, 0)  # (rows,)
-        implied = better_bound + slack[self.row] / self.coefficient  # (terms,)
-        np.minimum.at(upper, self.column[self.positive], implied[self.positive])
-        np.maximum.at(lower, self.column[~self.positive], implied[~self.positive])
+        self.rows.tighten(lower, upper)
+        lower, upper = np.minimum(lower, upper), np.maximum(lower, upper)  # crossed: ask the LP
         return self._covering(lower, upper).within(domain)
 
     def _column_bounds(self, domain: Domain) -> tuple[np.ndarray, np.ndarray]:
@@ -68,7 +54,7 @@ class Propagator:
         hulls, points, x = self.hulls, self.hulls.points, self.hulls.points.x
         lowest = np.append(lower, -np.inf)[points.x_column]  # (points,); column -1 has no bounds
         highest = np.append(upper, np.inf)[points.x_column]
-        tolerance = 1e-9 * (1 + np.abs(x))
+        tolerance = 1e-7 + 1e-9 * np.abs(x)  # the LP allows as much
         count_below = hulls.by_curve(np.add, x < lowest - tolerance)  # (curves,), as are the rest
         count_above = hulls.by_curve(np.add, x > highest + tolerance)
         first = np.minimum(hulls.whole.first + count_below, hulls.whole.last)

@@ -16,22 +16,21 @@ from scipy import sparse
 
 from pwl.data.arrays import gather
 from pwl.geometry.segments import Segments
-from pwl.linopy_bridge.reading import is_integer
 from pwl.rows.builder import Block
 from pwl.rows.graph import Axis, Graph
-from pwl.solving.program import CONTINUOUS, SEMI_CONTINUOUS, Program
+from pwl.solving.program import CONTINUOUS, Program
 from pwl.solving.search.hulls import Hulls, Incumbent, Points
-from pwl.solving.translation import Translation
+from pwl.solving.translation import Translation, units
 
 
 class Relaxation:
-    def __init__(
-        self, translation: Translation, blocks: list[Block[Segments]], magnitudes: sparse.csr_array
-    ) -> None:
+    def __init__(self, translation: Translation, blocks: list[Block[Segments]]) -> None:
         self.translation, self.blocks = translation, blocks
         replaced = translation.columns_of(blocks)
         self.own_columns = np.flatnonzero(~replaced)
-        own_rows = np.flatnonzero(magnitudes @ replaced == 0)
+        holding = [n for b in blocks for s, n in b.constraints.items() if s.startswith("active_")]
+        theirs = translation.rows_of(blocks) & ~translation.rows_named(holding)
+        self.own_rows = own_rows = np.flatnonzero(~theirs)
         user = translation.program.part(own_rows, self.own_columns)
 
         rows = [_HullRows(translation, block.graph, self.own_columns) for block in blocks]
@@ -51,13 +50,16 @@ class Relaxation:
         self.hulls = Hulls(program, Points(*map(np.concatenate, zip(*points, strict=True))))
 
     @classmethod
-    def of(cls, translation: Translation) -> Self | None:
-        """``None`` if there is nothing that the search may stand in for."""
-        if (translation.program.kinds == SEMI_CONTINUOUS).any():
-            return None
+    def of(cls, translation: Translation, blocks: list[Block] | None = None) -> Self | None:
+        """For these blocks of curves, or those that ``auto`` chose a MIP for.
+
+        ``None`` if it may stand in for none of them.
+        """
+        if blocks is None:
+            blocks = [block for block in translation.blocks if block.fingerprint is not None]
         magnitudes = abs(translation.program.rows)
-        blocks = [b for b in translation.blocks if _is_replaceable(b, translation, magnitudes)]
-        return cls(translation, blocks, magnitudes) if blocks else None
+        blocks = [block for block in blocks if _is_replaceable(block, translation, magnitudes)]
+        return cls(translation, blocks) if blocks else None
 
     def choices(self, incumbent: Incumbent) -> np.ndarray:
         """A value for every integer column of the real program."""
@@ -70,18 +72,29 @@ class Relaxation:
                 values[self.translation.column_of[labels[labels >= 0]]] = wanted[labels >= 0]
         return values
 
+    def shut_members(self, segments: np.ndarray) -> np.ndarray:
+        """The columns in special ordered sets that must be 0 for each curve to be in its segment."""
+        columns = [np.zeros(0, dtype=int)]
+        by_block = np.split(segments[:, None], self.first_curves[1:])
+        for block, segment in zip(self.blocks, by_block, strict=True):
+            mesh = block.graph.mesh
+            for labels, over in block.sets:
+                members = np.arange(labels.shape[1])
+                if over == mesh.points.name:
+                    ends = gather(mesh.corners, segment[:, 0])
+                    shut = (members < ends[:, :1]) | (members > ends[:, 1:]) | (segment < 0)
+                else:
+                    shut = (members != segment) & (over == mesh.cells.name)
+                columns.append(self.translation.column_of[labels[shut & (labels >= 0)]])
+        return np.concatenate(columns)
+
 
 def _is_replaceable(block: Block, translation: Translation, magnitudes: sparse.csr_array) -> bool:
-    """Whether ``auto`` chose it, it is as built, and the user has left its variables alone."""
-    model = translation.model
-    if block.fingerprint is None:
-        return False
-    if not all(is_integer(model.variables[name]) for name in block.graph.on.owners):
-        return False  # a relaxed switch
+    """Whether it is as built, and the user has left its variables alone."""
     columns = translation.columns_of([block])
     in_other_rows = (magnitudes @ columns > 0) & ~translation.rows_of([block])
     used = translation.program.cost[columns].any() or in_other_rows.any()
-    return not used and block.fingerprint == block.checksum(model)
+    return not used and translation.record_of[block].is_as_built(translation.model, block)
 
 
 class _Locks:
@@ -104,12 +117,17 @@ class _HullRows:
         count, position = len(graph.rows), np.arange(len(self.curve))
         convexity = Axis("on", graph.on, np.ones(is_point.shape), "==", np.ones(count, dtype=bool))
         self.column: dict[Axis, np.ndarray] = {}
+        self.values: dict[Axis, np.ndarray] = {}
+        """The points, in the units of the columns."""
         operands, weights, lower, upper = [], [], [], []
         for axis in [*graph.axes, convexity]:
             matrix, constant = translation.matrix(axis.expression, count)
-            matrix = matrix[:, own]  # (curves, own columns)
+            scale = _scale(axis, matrix, translation) if axis is not convexity else np.ones(count)
+            matrix.data *= np.repeat(scale, np.diff(matrix.indptr))
+            matrix, constant = matrix[:, own], constant * scale  # (curves, own columns)
             self.column[axis] = _single_column(matrix, constant)
-            values = sparse.csr_array((-axis.points[is_point], (self.curve, position)))
+            self.values[axis] = axis.points * scale[:, None]
+            values = sparse.csr_array((-self.values[axis][is_point], (self.curve, position)))
             operands.append(matrix[axis.present])
             weights.append(values[axis.present])
             lower.append(np.where(axis.sense == "<=", -np.inf, -constant)[axis.present])
@@ -129,7 +147,7 @@ class _HullRows:
             nonconvex |= bends & ~blend_allowed
         return Points(
             curve=first_curve + self.curve,
-            x=x.points[is_point],
+            x=self.values[x][is_point],
             joined=mesh.joined[is_point],
             nonconvex=nonconvex[is_point],
             segment=mesh.touching.max(axis=-1)[is_point],
@@ -145,11 +163,18 @@ class _HullRows:
         column, program, masked = self.column[y], locks.program, ~y.present
         if y.sense != "==" or not len(program.cost):
             return masked | (y.sense == ">="), masked | (y.sense == "<=")
-        lowest, highest = y.points.min(axis=1), y.points.max(axis=1)
+        lowest, highest = self.values[y].min(axis=1), self.values[y].max(axis=1)
         continuous = (column >= 0) & (program.kinds[column] == CONTINUOUS)
         can_fall = continuous & (locks.down[column] == 1) & (program.lower[column] <= lowest)
         can_rise = continuous & (locks.up[column] == 1) & (program.upper[column] >= highest)
         return masked | can_fall, masked | (can_rise & ~can_fall)
+
+
+def _scale(axis: Axis, matrix: sparse.csr_array, translation: Translation) -> np.ndarray:
+    """Factors that put an axis's rows in the units of their continuous columns, if they have any."""
+    continuous = abs(matrix) @ translation.ranks > 0
+    by_columns = units.row_scale(matrix, translation.ranks, exactly=True)
+    return np.where(continuous, by_columns, units.column_scale(axis.detail))
 
 
 def _single_column(matrix: sparse.csr_array, constant: np.ndarray) -> np.ndarray:

@@ -6,11 +6,13 @@ from typing import Any
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from pwl.data.matching import suggest
 from pwl.solving.clock import Clock
 from pwl.solving.program import Outcome, Program
 from pwl.solving.result import ABSOLUTE_GAP
+from pwl.solving.solvers.log import Log
 from pwl.typing import Status
 
 _Status = highspy.HighsModelStatus
@@ -26,6 +28,18 @@ _STATUS: dict[highspy.HighsModelStatus, Status] = {
     _Status.kObjectiveTarget: "time_limit",
     _Status.kInterrupt: "time_limit",
 }
+ALGORITHMS = ("choose", "simplex", "ipm", "ipx", "hipo", "pdlp", "hipdlp")
+"""The values of HiGHS's own option ``solver``."""
+NEUTRAL_OPTIONS = {"threads", "parallel", "random_seed", "output_flag", "log_to_console"}
+"""Any other option is about how HiGHS searches, so whoever sets it wants HiGHS's own search."""
+TIGHT: dict[str, Any] = {
+    "mip_feasibility_tolerance": 1e-9,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+    "infinite_bound": 1e50,
+}
+"""Options for when the usual tolerances will not do."""
 # Below this many nonzeros an LP ends too soon to be worth a callback at each iteration.
 _LONG_LP = 50_000
 
@@ -52,12 +66,31 @@ class Solver:
 
     clock: Clock
     options: Mapping[str, Any]
+    to_user: float = 1.0
+    """Turns a program's objective into the user's, in which the options and the log are."""
+
+    @property
+    def absolute_gap(self) -> float:
+        return self._converted.get("mip_abs_gap", ABSOLUTE_GAP)
+
+    @property
+    def _converted(self) -> dict[str, Any]:
+        factors = dict.fromkeys(["objective_bound", "objective_target"], self.to_user)
+        factors["mip_abs_gap"] = abs(self.to_user)
+        return {k: float(v) / factors[k] if k in factors else v for k, v in self.options.items()}
 
     def load(self, program: Program, **options: Any) -> highspy.Highs:
         highs = highspy.Highs()
         talk = any(self.options.get(name) for name in ("log_to_console", "log_file"))
-        settings = {"output_flag": talk, "time_limit": self.clock.remaining}
-        for name, value in {**settings, **options, **self.options}.items():
+        settings: dict[str, Any] = {"output_flag": talk, "time_limit": self.clock.remaining}
+        settings |= {**options, **self._converted}
+        if settings["output_flag"] and self.to_user != 1:
+            log = Log(
+                self.to_user, settings.get("log_to_console", True), settings.pop("log_file", "")
+            )
+            highs.cbLogging.subscribe(lambda event: log.write(event.message))
+            settings["log_to_console"] = False
+        for name, value in settings.items():
             highs.setOptionValue(name, value)
         rows, by_row, minimise = program.rows, 2, 1
         loaded = highs.passModel(
@@ -65,6 +98,9 @@ class Solver:
             program.cost, program.lower, program.upper, program.row_lower, program.row_upper,
             rows.indptr, rows.indices, rows.data, program.kinds,
         )  # fmt: skip
+        if program.hessian is not None:
+            q, triangular = sparse.triu(program.hessian, format="csr"), 1
+            highs.passHessian(q.shape[0], q.nnz, triangular, q.indptr, q.indices, q.data)
         if loaded == highspy.HighsStatus.kError:
             raise SolverError(
                 "HiGHS refused the model. Look for NaN, and for coefficients beyond 1e15, which "
@@ -101,20 +137,30 @@ class Solver:
         highs.cbMipInterrupt.subscribe(on_progress)
         highs.run()
         if highs.getModelStatus() == _Status.kUnboundedOrInfeasible:
-            anywhere = self.solve(replace(program, cost=np.zeros_like(program.cost)))
+            anywhere = self.neutral.solve(program.without_objective(), **options)
             return Outcome("unbounded" if anywhere.values is not None else anywhere.status)
-        return _read(highs, mip=bool(program.kinds.any()))
+        outcome = _read(highs, mip=bool(program.kinds.any()))
+        cutoff = self._converted.get("objective_bound", np.inf)
+        if cutoff < np.inf and (outcome.status == "infeasible" or outcome.bound > cutoff):
+            return replace(outcome, status="time_limit", bound=cutoff)  # it looked no further
+        return outcome
 
-    def finish(self, program: Program) -> Outcome:
-        """Solve an LP that turns the best point into a solution, past the time limit if need be."""
-        return self.solve(program, time_limit=0.0 if self.clock.interrupted else np.inf)
+    def finish(self, program: Program, **options: Any) -> Outcome:
+        """Solve an LP that turns the best point into a solution, in overtime if need be."""
+        return self.neutral.solve(program, time_limit=self.clock.remaining_to_finish, **options)
+
+    @property
+    def neutral(self) -> "Solver":
+        return replace(
+            self, options={k: v for k, v in self.options.items() if k in NEUTRAL_OPTIONS}
+        )
 
 
 def _read(highs: highspy.Highs, mip: bool) -> Outcome:
     status = _STATUS.get(highs.getModelStatus())
     if status is None:
         reason = highs.modelStatusToString(highs.getModelStatus())
-        raise SolverError(f"HiGHS stopped with the status {reason!r}. Check the model's scaling.")
+        raise SolverError(f"HiGHS stopped with the status {reason!r}.")
     if status not in ("optimal", "time_limit"):
         return Outcome(status)
     info = highs.getInfo()

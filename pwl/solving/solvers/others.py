@@ -1,18 +1,22 @@
-"""Solving through linopy: for solvers other than HiGHS, and for quadratic objectives."""
+"""Solving through linopy, for solvers other than HiGHS."""
 
+import contextlib
 import math
+import re
 from collections.abc import Mapping
-from typing import Any, cast, get_args
+from typing import Any
 
 import linopy
+import numpy as np
 
 from pwl.linopy_bridge import solving as bridge
-from pwl.solving.result import Result
+from pwl.solving.clock import Clock
+from pwl.solving.program import Outcome
+from pwl.solving.translation import Translation
 from pwl.typing import Status
 
 # What each solver calls its relative gap and its time limit.
 _OPTION_NAMES = {
-    "highs": ("mip_rel_gap", "time_limit"),
     "scip": ("limits/gap", "limits/time"),
     "gurobi": ("MIPGap", "TimeLimit"),
     "copt": ("RelGap", "TimeLimit"),
@@ -21,57 +25,118 @@ _OPTION_NAMES = {
     "cbc": ("ratioGap", "seconds"),
     "mosek": ("MSK_DPAR_MIO_TOL_REL_GAP", "MSK_DPAR_OPTIMIZER_MAX_TIME"),
 }
-_QUIET: dict[str, dict[str, Any]] = {
-    "highs": {"output_flag": False},
+_DEFAULTS: dict[str, dict[str, Any]] = {
     "scip": {"display/verblevel": 0},
+    "cbc": {"timeMode": "elapsed", "increment": 1e-7},
 }
-_LIMITS = {"time_limit", "iteration_limit", "terminated_by_limit", "suboptimal"}
+# The options, under any solver's name for them, that are in the units of the objective.
+_ABSOLUTE_GAP = re.compile(r"abs_?(mip)?gap|gapabs|absstop|allowablegap", re.IGNORECASE)
+_CUTOFF = re.compile(r"cutoff|obj_cut|(obj|bd)stop|limits/(primal|dual)$", re.IGNORECASE)
+# Where linopy has no word for how a solver ended, or the wrong one, the solver's own words decide.
+_IN_OWN_WORDS: dict[str, dict[str, str]] = {
+    "cbc": {
+        "^Stopped": "time_limit",
+        "nfeasible": "infeasible",
+        "^Unbounded": "infeasible_or_unbounded",
+    },
+    "cplex": {"limit": "time_limit"},
+    "gurobi": {"^(6|10|16|17)$": "time_limit"},  # cutoff, solutions, work and memory
+    "copt": {"^6$": "time_limit", "^10$": "user_interrupt"},  # nodes
+    "xpress": {"NOTFOUND|^0$": "time_limit"},
+    "mosek": {r"\.(unknown|prim_feas)$": "time_limit"},
+}
+_STATUS: dict[str, Status] = {
+    "optimal": "optimal",
+    "infeasible": "infeasible",
+    "unbounded": "unbounded",
+    "infeasible_or_unbounded": "unbounded",  # which is always checked by looking for a point
+    **dict.fromkeys(["time_limit", "iteration_limit", "terminated_by_limit"], "time_limit"),
+}
 
 
-def solve_elsewhere(
-    model: linopy.Model,
-    solver: str,
-    gap: float,
-    seconds: float,
-    duals: bool,
-    options: Mapping[str, Any],
-) -> Result:
-    """Solve copies, so that the model is only touched to store the answer."""
-    usable = [name for name in _OPTION_NAMES if name in linopy.available_solvers]
-    if solver not in usable:
-        raise ValueError(
-            f"pwl.solve cannot use the solver {solver!r}; here it can use {', '.join(usable)}. "
-            "Install it, or call model.solve yourself."
-        )
-    gap_name, time_name = _OPTION_NAMES[solver]
-    settings: dict[str, Any] = {gap_name: gap, **_QUIET.get(solver, {}), **options}
-    limit = {time_name: seconds} if seconds < math.inf else {}
+class OtherSolver:
+    """A solver with the user's options, of which its own name for the gap overrides ``gap``."""
 
-    solved = bridge.copy_for(model, solver)
-    ended = bridge.solve_quietly(solved, solver, **settings, **limit)
-    if ended == "infeasible_or_unbounded":
-        solved.objective.expression = 0 * solved.objective.expression
-        anywhere = bridge.solve_quietly(solved, solver, **settings, **limit)
-        meaning = {"optimal": "unbounded", "infeasible_or_unbounded": "infeasible"}
-        ended = meaning.get(anywhere, anywhere)
-    status = cast(Status, "time_limit" if ended in _LIMITS else ended)
-    if status not in get_args(Status):
-        raise RuntimeError(f"The solver {solver!r} stopped with the status {status!r}.")
+    def __init__(self, name: str, clock: Clock, gap: float, options: Mapping[str, Any]) -> None:
+        usable = [known for known in _OPTION_NAMES if known in linopy.available_solvers]
+        if name not in usable:
+            raise ValueError(
+                f"pwl.solve cannot use the solver {name!r}; here it can use "
+                f"{', '.join(['highs', *usable])}. Install it, or call model.solve yourself."
+            )
+        self.name, self._clock, self._options = name, clock, dict(options)
+        own = [key for key in options if key.lower() == _OPTION_NAMES[name][0].lower()]
+        self.gap = float(self._options.pop(own[0])) if own else gap
+        self.last: Any = None
+        """linopy's handle on the last solve."""
 
-    sign = -1 if model.sense == "max" else 1
-    objective = solved.objective.value
-    if status in ("infeasible", "unbounded") or objective is None or not abs(objective) < 1e20:
-        bridge.copy_result(None, model, status)
-        return Result.of(status, math.inf, -math.inf, sign)
-    bound = bridge.reported_bound(solved)
-    if status == "optimal" and bound is None:
-        bound = objective - sign * gap * abs(objective) * solved.type.startswith("MI")
-    if duals:
-        # SCIP's prices are those of its presolved problem; HiGHS gives the model's own.
-        solved = bridge.with_choices_fixed(solved)
-        if bridge.solve_quietly(solved, "highs", output_flag=False) != "optimal":
-            raise RuntimeError("HiGHS could not price the solution. Check the model's scaling.")
-        objective = float(solved.objective.value or 0)
-    bridge.copy_result(solved, model, status)
-    lower = -math.inf if bound is None else min(sign * bound, sign * objective)
-    return Result.of(status, sign * objective, lower, sign)
+    def absolute_gap(self, to_user: float) -> float:
+        given = [v / abs(to_user) for k, v in self._options.items() if _ABSOLUTE_GAP.search(k)]
+        return max([*given, 1e-6])  # the usual default
+
+    def solve(self, translation: Translation) -> Outcome:
+        """Solve a copy, so that the model is only touched to store the answer."""
+        program, m, scale = translation.program, translation.matrices, translation.objective_scale
+        columns = m.vlabels, translation.column_scale[: len(m.vlabels)]
+        rows = m.clabels, translation.row_scale[: len(m.clabels)]
+        copy = bridge.scaled_copy(translation.model, columns, rows, abs(scale))
+        if not program.cost.any() and program.hessian is None:
+            copy.objective.expression = 0 * copy.objective.expression
+        is_cbc, sign = self.name == "cbc", math.copysign(1, scale)
+        reply = bridge.run(copy, self.name, lambda: self._settings(translation.to_user), is_cbc)
+        self.last, status = reply.solver, self._status(reply)
+
+        values = reply.values[m.vlabels] if len(reply.values) else None
+        if status in ("infeasible", "unbounded"):
+            return Outcome(status)
+        bound = _bound(self.name, reply) if program.kinds.any() else None
+        bound = -np.inf if bound is None or not abs(bound) < 1e20 else sign * bound
+        if values is None or "no integer solution" in reply.words:
+            return Outcome(status, bound=bound)
+        values = translation.completed(np.nan_to_num(values))  # a file omits an unused column
+        objective, duals = program.objective(values), None
+        if status == "optimal" and (not program.kinds.any() or reply.words.startswith("Optimal -")):
+            bound = objective  # an LP, or CBC's word for a tree that it searched to the end
+        # SCIP's prices are those of its presolved problem.
+        if status == "optimal" and not program.kinds.any() and self.name != "scip":
+            duals = sign * reply.duals[m.clabels] if len(reply.duals) else None
+        return Outcome(status, objective, bound, values, duals)
+
+    def _settings(self, to_user: float) -> dict[str, Any]:
+        gap_name, time_name = _OPTION_NAMES[self.name]
+        # Some divide by the larger of the objective and the bound.
+        settings = {
+            gap_name: self.gap / (1 + self.gap) if self.gap < math.inf else 1,
+            **_DEFAULTS.get(self.name, {}),
+        }
+        for key, value in self._options.items():
+            in_objective = _ABSOLUTE_GAP.search(key) or _CUTOFF.search(key)
+            settings[key] = value / abs(to_user) if in_objective else value
+        seconds = self._clock.remaining
+        return settings | ({time_name: seconds} if seconds < math.inf else {})
+
+    def _status(self, reply: bridge.Reply) -> Status:
+        meanings = _IN_OWN_WORDS.get(self.name, {}).items()
+        said = [meaning for words, meaning in meanings if re.search(words, reply.words)]
+        condition = said[0] if said else reply.condition
+        if condition == "user_interrupt":
+            raise KeyboardInterrupt
+        if condition == "infeasible" and any(map(_CUTOFF.search, self._options)):
+            return "time_limit"  # there may be worse points than the cutoff
+        return _STATUS.get(condition, "inaccurate")
+
+
+def _bound(name: str, reply: bridge.Reply) -> float | None:
+    """The bound on a MIP that the solver reports. linopy closes COPT before it can be asked."""
+    handle, report = reply.solver.solver_model, reply.solver.report
+    if name == "cbc":  # its log rounds the bound to three decimals
+        found = re.search(r"^(Lower|Upper) bound: +(\S+)", reply.log, re.MULTILINE)
+        return found and float(found[2]) + (-5e-4 if found[1] == "Lower" else 5e-4)
+    with contextlib.suppress(Exception):  # each has its own way to say that it has none
+        if name == "scip":
+            return handle.getDualbound()
+        if name == "cplex":
+            return handle.solution.MIP.get_best_objective()
+        if name == "xpress":
+            return handle.attributes.bestbound
+    return report.dual_bound if report else None

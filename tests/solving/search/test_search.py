@@ -6,7 +6,7 @@ import pytest
 
 import pwl
 from benchmarks import families
-from pwl.solving import on_highs, search
+from pwl.solving import attempts, search
 from pwl.solving.search import branch_and_bound
 from tests.support import F, along, built, padded, plain_solve, rough_curve, snapshot
 
@@ -61,14 +61,13 @@ def random_models(seed):
 @pytest.fixture
 def no_fallback(monkeypatch):
     """The fall-back would hide a fault in the search, so allow it only to confirm infeasibility."""
-    as_built = on_highs._solve_as_built
+    as_built = attempts._as_built
 
     def checked(*arguments):
-        outcome = as_built(*arguments)
-        assert outcome.status == "infeasible"
-        return outcome
+        assert as_built(*arguments) == "infeasible"
+        return "infeasible"
 
-    monkeypatch.setattr(on_highs, "_solve_as_built", checked)
+    monkeypatch.setattr(attempts, "_as_built", checked)
 
 
 @pytest.mark.parametrize(

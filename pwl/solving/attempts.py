@@ -1,0 +1,133 @@
+"""The order in which a model is tried, until a point has passed the gate and the gap is met.
+
+1. Our search, where it applies.
+2. The model as built, on HiGHS or on the solver that was asked for.
+3. The careful search. On HiGHS it comes first if the model is known to need it.
+"""
+
+import copy
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from pwl.solving import careful
+from pwl.solving.findings import Findings
+from pwl.solving.program import INFINITE, Outcome
+from pwl.solving.search import find_optimum
+from pwl.solving.search.relaxation import Relaxation
+from pwl.solving.solvers.highs import NEUTRAL_OPTIONS, TIGHT, Solver, SolverError
+from pwl.solving.solvers.others import OtherSolver
+from pwl.solving.translation import Translation
+from pwl.typing import Status
+
+# The search solves the whole LP several times. Past this many other nonzeros for each curve, that
+# costs more than it can save.
+MOST_NONZEROS_A_CURVE = 500
+
+Attempt = Callable[[Findings], Status]
+
+
+def settle(
+    translation: Translation,
+    highs: Solver,
+    other: OtherSolver | None,
+    gap: float,
+    duals: bool,
+    progress: bool,
+) -> tuple[Outcome, str]:
+    """The outcome to report, and what to warn of."""
+    absolute_gap = other.absolute_gap(translation.to_user) if other else highs.absolute_gap
+    findings = Findings(translation, gap, absolute_gap, duals)
+    # Another solver stays on this thread, where it can hear Ctrl-C in its own way.
+    theirs = other.solve(translation) if other else None
+
+    def job() -> Status:
+        status: Status = "inaccurate"
+        for attempt in _attempts(translation, highs, theirs):
+            try:
+                status = attempt(findings)
+            except SolverError as error:
+                status, findings.trouble = "inaccurate", str(error)
+            if findings.settled or status in ("time_limit", "unbounded"):
+                return status
+        return status
+
+    status = highs.clock.run(job, translation.to_user if progress else None)
+    if status != "unbounded":
+        return findings.verdict(at_limit=status == "time_limit")
+    if findings.best:
+        return Outcome("unbounded"), ""
+    if not translation.program.cost.any() and translation.program.hessian is None:
+        return Outcome("infeasible"), ""  # the solver said that it is one or the other
+    # A ray proves nothing until there is a point to start it from.
+    anywhere = copy.copy(translation)
+    anywhere.program = translation.program.without_objective()
+    found, reason = settle(anywhere, highs.neutral, other, gap, False, progress)
+    return Outcome("unbounded" if found.status == "optimal" else found.status), reason
+
+
+def _attempts(translation: Translation, highs: Solver, theirs: Outcome | None) -> list[Attempt]:
+    as_built = partial(_as_built, highs) if theirs is None else partial(_take, highs, theirs)
+    if not translation.is_linear:
+        return [as_built]
+    carefully = partial(careful.search, highs)
+    if translation.fragile:
+        return [carefully, as_built] if theirs is None else [as_built, carefully]
+    searchable = theirs is None and set(highs.options) <= NEUTRAL_OPTIONS
+    return [partial(_search, highs), as_built, carefully] if searchable else [as_built, carefully]
+
+
+def _search(highs: Solver, findings: Findings) -> Status:
+    """The search's answer, confirmed on the real model."""
+    translation = findings.translation
+    curves = [block.graph.mesh.points.mask for block in translation.blocks]
+    nonzeros = np.diff(translation.program.rows.indptr)[~translation.in_links].sum()
+    if nonzeros > sum(max(MOST_NONZEROS_A_CURVE * len(mask), 2 * mask.sum()) for mask in curves):
+        return "inaccurate"
+    if (relaxation := Relaxation.of(translation)) is None:
+        return "inaccurate"
+    incumbent, bound = find_optimum(highs, relaxation.hulls, findings.gap)
+    if bound < np.inf:  # infeasibility is for HiGHS to confirm
+        findings.claim(bound)
+    if incumbent is not None:
+        findings.offer(
+            highs.finish(translation.program.with_choices(relaxation.choices(incumbent)))
+        )
+    return "inaccurate" if highs.clock.remaining else "time_limit"
+
+
+def _as_built(highs: Solver, findings: Findings) -> Status:
+    program = findings.translation.program
+    if np.abs(program.rows.data).max(initial=0) > INFINITE:
+        return "inaccurate"
+    return _take(highs, highs.solve(program, findings.gap), findings)
+
+
+def _take(highs: Solver, outcome: Outcome, findings: Findings) -> Status:
+    """Count an ordinary solve's claims, as far as they can be trusted, and repair its point."""
+    translation, program = findings.translation, findings.translation.program
+    has_no_optimum = outcome.status in ("infeasible", "unbounded")
+    doubtful = translation.fragile or (has_no_optimum and careful.has_big_m(program))
+    if not doubtful:
+        findings.claim(np.inf if outcome.status == "infeasible" else outcome.bound)
+        if outcome.status == "optimal" and outcome.bound == -np.inf:
+            findings.vouched = outcome.objective
+    elif outcome.status == "unbounded":
+        return "inaccurate"
+    if outcome.values is None:
+        return outcome.status
+    lacks_prices = findings.duals and outcome.duals is None
+    as_it_is = not (lacks_prices or program.fractional(outcome.values).any())
+    if as_it_is:
+        findings.offer(outcome)
+    if not (as_it_is and findings.best) and translation.matrices.indicator_A is None:
+        # A binary that is only nearly 0 lets a large coefficient leak. Make it exact, and solve again.
+        exact = program.with_choices(program.tidied(outcome.values)).without_fixed()
+        with suppress(SolverError):
+            findings.offer(highs.finish(exact, **TIGHT))
+    if not (as_it_is or findings.settled):
+        findings.offer(replace(outcome, duals=None))
+    return outcome.status

@@ -1,0 +1,57 @@
+"""The bounds that rows imply for their columns.
+
+A row ``a . x <= b`` has its least activity when each column is at its better bound. No term can
+rise above that by more than the row's slack, which bounds each column in turn.
+
+Invariant: each slack is widened by what rounding could have cost it, so no feasible point is lost.
+
+Source: Savelsbergh (1994).
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from pwl.solving.program import INTEGER, Program
+
+ROUNDING = 1e-13
+
+
+class RowsAtMost:
+    """Rows, each side written as ``a . x <= limit``."""
+
+    def __init__(self, rows: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> None:
+        limit = np.concatenate([upper, -lower])
+        terms = sparse.vstack([rows, -rows], format="csr")[np.isfinite(limit)].tocoo()
+        terms.eliminate_zeros()
+        self.row, self.column, self.coefficient = terms.row, terms.col, terms.data  # (terms,)
+        self.limit, self.positive = limit[np.isfinite(limit)], terms.data > 0
+
+    def tighten(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        """One pass, in place. The bounds cross if the rows cannot hold."""
+        row, count = self.row, len(self.limit)
+        least = self.coefficient * np.where(self.positive, lower[self.column], upper[self.column])
+        endless = np.isinf(least)  # (terms,), as is least
+        if any_endless := endless.any():
+            least = np.where(endless, 0, least)
+        margin = ROUNDING * (np.abs(self.limit) + np.bincount(row, np.abs(least), count))
+        room = (self.limit + margin - np.bincount(row, least, count))[row] + least
+        if any_endless:  # only the one term with no bound, if there is just one, gets a bound
+            room[np.bincount(row, endless, count)[row] > endless] = np.inf
+        implied = room / self.coefficient
+        np.minimum.at(upper, self.column[self.positive], implied[self.positive])
+        np.maximum.at(lower, self.column[~self.positive], implied[~self.positive])
+
+
+def tightened(program: Program, slack: np.ndarray | float, passes: int = 20) -> Program:
+    """With the bounds that several passes imply, if each row may be broken by ``slack``."""
+    rows = RowsAtMost(program.rows, program.row_lower - slack, program.row_upper + slack)
+    lower, upper, integer = program.lower.copy(), program.upper.copy(), program.kinds == INTEGER
+    for _ in range(passes):
+        before = upper - lower
+        rows.tighten(lower, upper)
+        lower[integer], upper[integer] = np.ceil(lower[integer]), np.floor(upper[integer])
+        if (lower > upper).any() or not (upper - lower < 0.9 * before).any():
+            break
+    return replace(program, lower=lower, upper=upper)

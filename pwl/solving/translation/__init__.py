@@ -1,0 +1,140 @@
+"""Between a linopy model and the arrays that solvers, the search and the gate work on."""
+
+from typing import Any
+
+import linopy
+import numpy as np
+from scipy import sparse
+
+from pwl.link.record import records
+from pwl.linopy_bridge.reading import ordered_sets
+from pwl.linopy_bridge.solving import store
+from pwl.rows.algebra import Linear
+from pwl.rows.builder import Block
+from pwl.solving.program import CONTINUOUS, INFINITE, INTEGER, Outcome, Program
+from pwl.solving.translation import units
+from pwl.solving.translation.disjunctions import Disjunctions
+
+
+class Translation:
+    """A model as a well-scaled minimisation, and the way back.
+
+    The model's own columns and rows come first, then those that stand for its sets.
+    """
+
+    def __init__(self, model: linopy.Model) -> None:
+        self.model = model
+        self.record_of = {b: r for r in records(model) for b in r.blocks if b.is_in(model)}
+        self.blocks = list(self.record_of)
+        self.matrices = m = model.matrices  # with the user's own ``scaling`` applied
+        self.column_of = np.full(m.vlabels.max(initial=0) + 2, -1)  # by label, and for label -1
+        self.column_of[m.vlabels] = np.arange(len(m.vlabels))
+        sets = [(kind, self.column_of[labels], most) for kind, labels, most in ordered_sets(model)]
+        self._disjunctions = Disjunctions(_stated(m), m.vtypes == "S", sets)
+        self.unscaled, self.about = self._disjunctions.program()
+        program = self.unscaled
+
+        self.is_linear = m.Q is None and m.indicator_A is None
+        self.fragile = bool((np.abs(program.rows[len(m.clabels) :].data) > INFINITE).any())
+        """Whether no answer from an ordinary solve can be trusted."""
+        self.details: dict[Block, list[np.ndarray]] = {}
+        """For each axis, the length of which a millionth does not matter, or NaN."""
+        self.in_links, own_columns = self.rows_of(self.blocks), ~self.columns_of(self.blocks)
+        user = program.part(np.flatnonzero(~self.in_links[: len(m.clabels)]), slice(None))
+        unit = units.column_units(user, self._known_units(user, own_columns))
+        self.column_scale = units.column_scale(unit)
+        self.ranks = (program.kinds == CONTINUOUS) * (1 + own_columns)
+        """2 for the user's continuous columns, 1 for the links' and 0 for integers."""
+        program = program.scaled(self.column_scale, np.ones(len(program.row_lower)), 1)
+        self.row_scale = units.row_scale(program.rows, self.ranks)
+        sign = -1 if model.sense == "max" else 1
+        self.objective_scale = sign * units.objective_scale(program, unit * self.column_scale)
+        self.program = program.scaled(np.ones(len(unit)), self.row_scale, self.objective_scale)
+        self.to_user = 1 / (self.objective_scale * model.objective.scaling)
+
+    def _known_units(self, user: Program, own_columns: np.ndarray) -> np.ndarray:
+        """The units of the links' variables, and of those in their inputs and outputs."""
+        widest = np.maximum(-user.lower, user.upper)
+        low = np.where(own_columns | (widest <= 0) | (widest == np.inf), np.nan, widest)
+        high, limits = low.copy(), units.Limits(user)
+        for block in self.blocks:
+            graph, count = block.graph, len(block.graph.rows)
+            sizes = [abs(self._unscaled_matrix(axis.expression, count)[0]) for axis in graph.axes]
+            details, dwarfed = units.as_used(graph, sizes, limits)
+            self.details[block] = details
+            self.fragile |= dwarfed or (block.is_discrete and bool(graph.fragile.any()))
+            for size, detail in zip(sizes, details, strict=True):
+                said = np.repeat(detail, np.diff(size.indptr)) / size.data
+                np.fmin.at(low, size.indices, said)
+                np.fmax.at(high, size.indices, said)
+        return np.clip(1, low, high)
+
+    def rows_of(self, blocks: list[Block]) -> np.ndarray:
+        """Whether each row is one of these blocks', or stands for one of their sets."""
+        own = self.rows_named([name for block in blocks for name in block.constraints.values()])
+        own[len(self.matrices.clabels) :] = np.append(self.columns_of(blocks), False)[self.about]
+        return own
+
+    def rows_named(self, names: list[str]) -> np.ndarray:
+        own = _within(self.matrices.clabels, [self.model.constraints[n].range for n in names])
+        return np.pad(own, (0, len(self.about)))
+
+    def columns_of(self, blocks: list[Block]) -> np.ndarray:
+        names = [name for block in blocks for name in block.variables.values()]
+        own = _within(self.matrices.vlabels, [self.model.variables[n].range for n in names])
+        return np.pad(own, (0, len(self.unscaled.cost) - len(own)))
+
+    def matrix(self, expression: Linear, count: int) -> tuple[sparse.csr_array, np.ndarray]:
+        """An expression as a matrix over the program's columns, and its constant."""
+        matrix, constant = self._unscaled_matrix(expression, count)
+        matrix.data /= self.column_scale[matrix.indices]
+        return matrix, constant
+
+    def _unscaled_matrix(
+        self, expression: Linear, count: int
+    ) -> tuple[sparse.csr_array, np.ndarray]:
+        coefficients, labels, constant = expression.dense((count,))
+        row, term = np.nonzero(labels >= 0)
+        column = self.column_of[labels[row, term]]
+        entries = coefficients[row, term] / self.matrices.var_scaling[column]
+        matrix = sparse.csr_array((entries, (row, column)), (count, len(self.unscaled.cost)))
+        matrix.eliminate_zeros()
+        return matrix, np.broadcast_to(constant, (count,))
+
+    def completed(self, values: np.ndarray) -> np.ndarray:
+        """A value for every column, from those of the model's own."""
+        return self._disjunctions.completed(values[: len(self.matrices.vlabels)], self.column_scale)
+
+    def by_label(self, values: np.ndarray) -> np.ndarray:
+        """The values in the user's units, indexed by the labels of the variables."""
+        count = len(self.matrices.vlabels)
+        own = (values / self.column_scale)[:count] / self.matrices.var_scaling
+        return np.append(own, np.nan)[self.column_of]
+
+    def store(self, outcome: Outcome) -> None:
+        values, duals, scale = outcome.values, outcome.duals, self.objective_scale
+        columns, rows = self.matrices.vlabels, self.matrices.clabels
+        store(
+            self.model,
+            outcome.status,
+            np.nan if values is None else outcome.objective / scale,
+            None if values is None else (columns, (values / self.column_scale)[: len(columns)]),
+            None if duals is None else (rows, (duals * self.row_scale / scale)[: len(rows)]),
+        )
+
+
+def _stated(m: Any) -> Program:
+    """linopy's matrices as a program, in the user's sense."""
+    rows = sparse.csr_array((0, len(m.vlabels)) if m.A is None else m.A)
+    lower, upper = np.where(m.sense == "<", -np.inf, m.b), np.where(m.sense == ">", np.inf, m.b)
+    kinds = np.where((m.vtypes == "B") | (m.vtypes == "I"), INTEGER, CONTINUOUS)
+    lb, lower = (np.where(bound <= -INFINITE, -np.inf, bound) for bound in (m.lb, lower))
+    ub, upper = (np.where(bound >= INFINITE, np.inf, bound) for bound in (m.ub, upper))
+    lb, ub = np.where(kinds == INTEGER, [np.ceil(lb - 1e-6), np.floor(ub + 1e-6)], [lb, ub]) + 0.0
+    hessian = None if m.Q is None else sparse.csr_array(m.Q)
+    return Program(m.c, lb, ub, kinds, rows, lower, upper, hessian)
+
+
+def _within(labels: np.ndarray, ranges: list[tuple[int, int]]) -> np.ndarray:
+    """Whether each label is in one of the ranges, that is, past an odd number of their ends."""
+    return np.searchsorted(np.sort(np.ravel(ranges)), labels, side="right") % 2 == 1

@@ -1,0 +1,161 @@
+"""Units in which the solver's tolerances are harmless, whatever units the model came in.
+
+A column's *unit* is the size of a typical value. The curves give those of their own variables, and
+the rows pass them on: the terms of a row are taken to be of one size. Where the evidence disagrees,
+the unit nearest to 1 wins, and only what is uncomfortable is rescaled, so that an ordinary model
+reaches the solver as it was written.
+
+Invariant: every factor is a power of two, and that of an integer column is 1.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pwl.geometry.resolution import FINEST
+from pwl.rows.graph import Graph
+from pwl.rows.scaling import SMALL, comfortable_factor, power_of_two
+from pwl.solving.program import INTEGER, Program, by_row
+
+# The tolerance on a reduced cost is paid for every unit of a column's range.
+LARGE_COLUMN = 1e4
+ROUNDS = 8
+
+
+def limits(lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """What each range demands, which is its distance from 0; and its least finite cap. NaN if none.
+
+    A demand is always meant. A cap may be 1e9 for "no limit".
+    """
+    demand = np.maximum(lower, -upper)
+    ends = np.abs([lower, upper])
+    cap = np.fmin.reduce(np.where((ends > 0) & (ends < np.inf), ends, np.nan))
+    return np.where(demand > 0, demand, np.nan), cap
+
+
+class Limits:
+    """The sizes of the bounds and right-hand sides that bear on each column."""
+
+    def __init__(self, user: Program) -> None:
+        rows = user.rows.tocoo()
+        of_row = np.fmax(*limits(user.row_lower, user.row_upper))[rows.row] / np.abs(rows.data)
+        self._column = np.concatenate([rows.col, *[np.arange(len(user.cost))] * 2])
+        self._size = np.concatenate([of_row, np.abs(user.lower), np.abs(user.upper)])
+
+    def largest_within(self, sizes: sparse.csr_array, reach: np.ndarray) -> np.ndarray:
+        """For each expression, the largest limit that falls short of ``reach``; NaN if none does."""
+        most, largest = np.zeros((2, sizes.shape[1]))
+        most[sizes.indices] = np.repeat(reach, np.diff(sizes.indptr)) / sizes.data
+        within = self._size < most[self._column]
+        np.maximum.at(largest, self._column[within], self._size[within])
+        found = by_row(np.maximum, sizes, sizes.data * largest[sizes.indices], 0)
+        return np.where(found > 0, found, np.nan)
+
+
+def as_used(
+    graph: Graph[Any], sizes: list[sparse.csr_array], limits: Limits
+) -> tuple[list[np.ndarray], bool]:
+    """The unit of each axis, by entity; and whether one dwarfs all that the model asks of it.
+
+    Nothing in a curve from 0 to 1e9 shows whether it is in watts, or means "no limit". The bounds
+    and constraints on it do.
+    """
+    details, asked = [], []
+    for axis, size in zip(graph.axes, sizes, strict=True):
+        is_level = (axis.points[:, 0] == axis.points.T).all(axis=0) & (axis.origin == 0)
+        detail = np.where(is_level, np.abs(axis.points[:, 0]), axis.detail)
+        details.append(np.where(axis.present & (detail > 0), detail, np.nan))
+        asked.append(limits.largest_within(size, 0.99 * np.where(is_level, 0, details[-1])))
+    share = np.fmin.reduce(np.divide(asked, details))  # (entities,)
+    if not (dwarfed := share < FINEST).any():
+        return details, False
+    for axis, detail, own in zip(graph.axes, details, asked, strict=True):
+        near = np.fmax(np.maximum(share * detail, np.abs(axis.points).min(axis=1)), own)
+        detail[dwarfed] = np.minimum(detail, near)[dwarfed]
+    return details, True
+
+
+def column_units(program: Program, known: np.ndarray) -> np.ndarray:
+    """``known``, with NaN replaced by the units that the rows, bounds and costs suggest."""
+    integer = program.kinds == INTEGER
+    unit = np.where(integer, np.nan, known)
+    wanted = np.isnan(unit) & ~integer
+    if wanted.any():
+        sizes = abs(program.rows)
+        by_column = sparse.csr_array(sizes.T)
+        row_demand, row_cap = limits(program.row_lower, program.row_upper)
+        demand, cap = limits(program.lower, program.upper)
+        whole_terms = np.where(integer[sizes.indices], sizes.data, np.nan)  # such as a big M
+        row_cap = np.fmin(row_cap, by_row(np.fmin, sizes, whole_terms, np.nan))
+        widest = np.maximum(-program.lower, program.upper)
+        widest = np.where(widest > 0, widest, np.nan)
+        # Caps speak only for the columns that nothing else reaches.
+        for of_row, own in ((row_demand, demand), (np.fmin(row_demand, row_cap), cap)):
+            for _ in range(ROUNDS):
+                largest = by_row(np.fmax, sizes, sizes.data * unit[sizes.indices], np.nan)
+                row_unit = np.fmax(np.where(np.isnan(largest), of_row, largest), row_demand)
+                said = row_unit[by_column.indices] / by_column.data
+                low, high = (
+                    op(by_row(op, by_column, said, np.nan), own) for op in (np.fmin, np.fmax)
+                )
+                before = np.isnan(unit).sum()
+                unit = np.where(
+                    wanted,
+                    np.minimum(
+                        np.clip(1, low, high), np.nan_to_num(widest, nan=np.inf, posinf=np.inf)
+                    ),
+                    unit,
+                )
+                if np.isnan(unit).sum() == before:
+                    break
+            wanted &= np.isnan(unit)
+            if not wanted.any():
+                break
+        terms = np.abs(program.cost) * np.where(integer, 1, unit)
+        priced = wanted & (program.cost != 0)
+        if priced.any():
+            typical = np.median(terms[terms > 0]) if (terms > 0).any() else 1
+            unit[priced] = typical / np.abs(program.cost[priced])
+    return np.nan_to_num(unit, nan=1)
+
+
+def column_scale(unit: np.ndarray) -> np.ndarray:
+    return power_of_two(comfortable_factor(unit, LARGE_COLUMN))
+
+
+def row_scale(rows: sparse.csr_array, ranks: np.ndarray, exactly: bool = False) -> np.ndarray:
+    """Factors that bring each row's largest coefficient near 1, among its columns of top rank.
+
+    That leaves out the binaries, with their big Ms, of a row that has other columns.
+    """
+    rank, size = ranks[rows.indices], np.abs(rows.data)
+    counted = rank == np.repeat(by_row(np.maximum, rows, rank, 0), np.diff(rows.indptr))
+    high = by_row(np.maximum, rows, size * counted, 1)
+    counted &= size > 1e-13 * np.repeat(high, np.diff(rows.indptr))  # not a speck of rounding
+    low = by_row(np.minimum, rows, np.where(counted, size, np.inf), np.inf)
+    comfortable = (high >= SMALL) & (high <= 1e3) & (not exactly)
+    return power_of_two(np.maximum(np.where(comfortable, 1, 1 / high), 1e-6 / low))
+
+
+def objective_scale(program: Program, unit: np.ndarray) -> float:
+    """A factor that lifts the least cost, and the typical term, clear of the tolerances.
+
+    ``program`` and ``unit`` have their columns scaled.
+    """
+    cost = np.abs(program.cost)
+    if program.hessian is not None:
+        cost = np.maximum(cost, abs(program.hessian) @ unit)
+    counted = cost > 1e-15 * cost.max(initial=0)
+    movable = counted & (program.lower < program.upper)
+    counted = movable if movable.any() else counted
+    if not counted.any():
+        return 1.0
+    least, most, typical = (
+        cost[counted].min(),
+        cost[counted].max(),
+        np.median((cost * unit)[counted]),
+    )
+    wanted = max(1e-2 / least, max(1, 0.1 * unit.max()) / typical)
+    allowed = min(max(1e7 / most, 1e-5 / least), 1e11 / most)
+    return float(power_of_two(min(wanted if wanted > 16 else 1, allowed)))
