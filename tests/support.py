@@ -1,6 +1,7 @@
 """Small models, and oracles that share no code with ``pwl``."""
 
 import warnings
+from functools import partial
 
 import linopy
 import numpy as np
@@ -43,6 +44,17 @@ UNEQUAL = pwl.Curve(
 )
 
 
+LOG = pwl.Curve(10.0 ** np.arange(-10, 1), np.log(10.0 ** np.arange(-10, 1)))
+
+
+def tariff(far, rates=(0.3, 0.2, 0.1)):
+    return pwl.Curve.from_slopes([0, 100, 500, far], rates)
+
+
+def threshold(below):
+    return pwl.Curve.from_pieces([[(0, 0), (below, 0)], [(50000, 100), (1e6, 100)]])
+
+
 def file_solve(model, **options):
     """linopy and HiGHS alone, with nothing from ``pwl.solve``, through an LP file as by default."""
     options = {"output_flag": False, "mip_rel_gap": 0, "progress": False, **options}
@@ -60,6 +72,19 @@ def plain_solve(model, **options):
 
 def exact_solve(model):
     return pwl.solve(model, gap=0).status
+
+
+def _least(model, cost, sign, **options):
+    model.add_objective(sign * cost, sense="min" if sign > 0 else "max", overwrite=True)
+    result = pwl.solve(model, **options)
+    assert result.status == "optimal" and result.gap <= 1e-4 + 1e-9
+    return sign * result.objective
+
+
+both_ways = pytest.mark.parametrize(
+    "solve", [partial(_least, sign=1), partial(_least, sign=-1)], ids=["min", "max"]
+)
+"""``solve(model, cost)`` is the least cost, found by minimising it or maximising its negative."""
 
 
 def linked(f, lower, upper=None, **options):

@@ -18,32 +18,27 @@ def near_range(points: np.ndarray, is_point: np.ndarray, origin: bool) -> np.nda
     Points are far if at least half lie a thousand times nearer to zero. ``origin`` adds the point
     0, where a function that is switched off sits.
     """
-    size = np.abs(np.ascontiguousarray(points.T))  # (points, entities): short rows reduce slowly
-    near, found = is_point.T, np.full(len(points), np.inf)
-    rows, largest = np.arange(len(points)), size.max(axis=0)
-    top = largest
+    found, small = np.full(len(points), np.inf), 1e-3 * max(points.max(), -points.min())
+    is_small = (points < small) & (points > -small)
+    # For speed, first rule out nearly every entity by a test that is quick and too lenient.
+    rows = np.flatnonzero(np.bincount(np.flatnonzero(is_small & (points != 0)) // points.shape[1]))
+    rows = rows[2 * np.count_nonzero(is_small[rows], 1) + 1 >= np.count_nonzero(is_point[rows], 1)]
+    near, largest = is_point[rows], np.abs(points[rows]).max(axis=1)
+    start = 0 if origin else np.inf
     while len(rows):
-        inner = near & (size < 1e-3 * top)
-        crowded = 2 * (inner.sum(axis=0) + origin) >= near.sum(axis=0) + origin
-        crowded &= inner.any(axis=0)
-        rows, size, inner, near = (
-            rows[crowded],
-            size[:, crowded],
-            inner[:, crowded],
-            near[:, crowded],
+        values, size = points[rows], np.abs(points[rows]) * near
+        inner = near & (size < 1e-3 * size.max(axis=1, keepdims=True))
+        crowded = 2 * inner.sum(axis=1) + origin >= near.sum(axis=1)
+        spread = values.max(1, where=inner, initial=-start) - values.min(
+            1, where=inner, initial=start
         )
-        values, start = points[rows].T, 0 if origin else np.inf
-        spread = values.max(0, where=inner, initial=-start) - values.min(
-            0, where=inner, initial=start
-        )
-        top, nearest_far = (
-            size.max(0, where=inner, initial=0),
-            size.min(0, where=near & ~inner, initial=np.inf),
+        stands_apart = size.min(1, where=near & ~inner, initial=np.inf) > 1e3 * (size * inner).max(
+            1
         )
         # Tiny values that merely tail off, or differ from 0 by rounding, are not detail.
-        real = (spread >= 1) | ((nearest_far > 1e3 * top) & (spread > 1e-14 * largest[rows]))
+        real = crowded & ((spread >= 1) | (stands_apart & (spread > 1e-14 * largest)))
         found[rows[real]] = spread[real]
-        rows, size, near, top = rows[real], size[:, real], inner[:, real], top[real]
+        rows, near, largest = rows[real], inner[real], largest[real]
     return found
 
 

@@ -19,8 +19,10 @@ _OUTLOOK = "pwl.solve takes extra care over it; model.solve, or an exported file
 def warn_if_fragile(block: Block[Any], entities: Entities, noun: str) -> None:
     graph = block.graph
     for axis in graph.axes:
-        far = (axis.near < FINEST * axis.unit) & block.is_discrete
-        large = axis.magnitude >= TOO_LARGE * axis.factor
+        far = axis.has_far_points & block.is_discrete
+        large = np.abs(axis.origin) >= TOO_LARGE
+        if axis.factor.min() < 1 or np.isfinite(axis.near).any():  # or else none comes close
+            large = axis.magnitude >= TOO_LARGE * axis.factor
         for flags, advice in (
             (far, _far),
             (np.isfinite(axis.shortest), _short),
@@ -50,7 +52,7 @@ def _short(axis: Axis, row: int) -> str:
     return (
         f"the segment or gap from point {point + 1} to {point + 2} (x = {values[point]:.15g} to "
         f"{values[point + 1]:.15g}) is too short for a solver to resolve. Give it a width of at "
-        f"least {works:.2g}, or repeat x to make it a jump."
+        f"least {float(f'{works:.2g}'):g}, or repeat x to make it a jump."
     )
 
 

@@ -49,7 +49,9 @@ def scaled_copy(
             if isinstance(item, CSRConstraint):
                 item._scaling = item._scaling * by_label[item.active_labels()]
             elif ((factors := by_label[item.labels.values]) != 1).any():
-                item.scaling = item.scaling * item.labels.copy(data=factors)  # type: ignore[misc]
+                item.data["scaling"] = item.scaling.variable * item.labels.variable.copy(
+                    data=factors
+                )
     return copy
 
 
@@ -57,6 +59,13 @@ def run(copy: linopy.Model, name: str, options: Callable[[], dict[str, Any]], lo
     """Solve a copy. ``options`` is asked once the file is written, when less time is left."""
     with _quiet(), tempfile.TemporaryDirectory() as folder:
         if len(copy.variables.sos) and not solver_supports(name, SolverFeature.SOS_CONSTRAINTS):
+            for _, variable in copy.variables.sos.items():  # the rewrite needs labels on every axis
+                missing = {
+                    d: variable.labels.get_index(d)
+                    for d in variable.dims
+                    if d not in variable.indexes
+                }
+                variable._data = variable.data.assign_coords(missing)
             copy.apply_sos_reformulation()
         copy.constraints.sanitize_infinities()
         files = {key: Path(folder, key) for key in ("solution.sol", "model.lp", "log")}

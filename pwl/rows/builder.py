@@ -36,7 +36,7 @@ class Block(Generic[M]):
     sets: list[tuple[np.ndarray, str]] = field(default_factory=list)
     """The labels of each special ordered set, and the name of the index set that it runs over."""
     fingerprint: int | None = None
-    """Set when ``auto`` chose the method, so that the search may replace it while it is as built."""
+    """Set if ``auto`` chose the method: the search may then replace it, while it is as built."""
 
     @property
     def is_discrete(self) -> bool:

@@ -69,6 +69,12 @@ class Axis:
         return extent(self.points)
 
     @property
+    def has_far_points(self) -> np.ndarray:
+        """Whether they leave the rest at the mercy of a solver's tolerances."""
+        known = np.isfinite(self.near)
+        return self.near < FINEST * self.unit if known.any() else known
+
+    @property
     def detail(self) -> np.ndarray:
         """The length of which a millionth does not matter: for most functions, the range."""
         detail = np.minimum(self.unit, self.near)
@@ -128,7 +134,7 @@ class Graph(Generic[M]):
     @property
     def fragile(self) -> np.ndarray:
         """The entities with detail that a solver's tolerances could wipe out."""
-        flags = [(a.near < FINEST * a.unit) | np.isfinite(a.shortest) for a in self.axes]
+        flags = [a.has_far_points | np.isfinite(a.shortest) for a in self.axes]
         return np.any([flag & a.present for flag, a in zip(flags, self.axes, strict=True)], axis=0)
 
 
@@ -139,7 +145,8 @@ def _with_steps(x: Axis, *outputs: Axis) -> list[Axis]:
         rises = [np.where(far, rise_within(x.points, y.points, x.near), np.inf) for y in ys]
         ys = [replace(y, near=np.minimum(y.near, rise)) for y, rise in zip(ys, rises, strict=True)]
     width = np.minimum(x.points[:, -1] - x.points[:, 0], x.near)
-    if (np.diff(x.points) < FINEST * width[:, None]).any(where=np.diff(x.points) > 0):
+    step = np.diff(x.points.ravel())  # between curves too, which is quicker and does no harm
+    if ((step < FINEST * width.max()) & (step > 0)).any():
         steps = [steep_steps(x.points, y.points, width, y.detail) for y in ys]
-        shortest = np.min(steps, axis=(0, 2))
+        shortest = np.min(steps, axis=(0, 2), initial=np.inf)
     return [replace(x, shortest=shortest), *ys]

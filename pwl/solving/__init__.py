@@ -59,8 +59,9 @@ def solve(
     progress
         On HiGHS, print the best objective and the bound to stderr every five seconds.
     options
-        For the solver, with any value of the objective in your own sign and units. A HiGHS option other than ``threads``, ``parallel``, ``random_seed``,
-        ``output_flag`` and ``log_to_console`` turns the search off and leaves all to HiGHS.
+        For the solver, with any value of the objective in your own sign and units. A HiGHS option
+        other than ``threads``, ``parallel``, ``random_seed``, ``output_flag`` and
+        ``log_to_console`` turns the search off.
 
     Warns
     -----
@@ -121,7 +122,8 @@ def _require_solvable(translation: Translation, solver: str, duals: bool) -> Non
 
 def _for_diagnosis(translation: Translation) -> linopy.solvers.Solver | None:
     """HiGHS holding the model's own rows, as ``model.compute_infeasibilities`` needs."""
-    own = translation.program.part(slice(len(translation.matrices.clabels)), slice(None))
+    program = translation.unscaled.scaled(translation.column_scale, translation.row_scale, 0)
+    own = program.part(slice(len(translation.matrices.clabels)), slice(None))
     with suppress(SolverError):
         return highs_holding(translation.model, Solver(Clock(math.inf), {}).load(own))
     return None

@@ -2,11 +2,11 @@
 
 1. Our search, where it applies.
 2. The model as built, on HiGHS or on the solver that was asked for.
-3. The careful search. On HiGHS it comes first if the model is known to need it.
+3. The careful search. On HiGHS it comes first if the model is known to need it. It also gives a
+   second opinion on a small model that has large numbers, or is said to be infeasible.
 """
 
 import copy
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -27,8 +27,6 @@ from pwl.typing import Status
 # costs more than it can save.
 MOST_NONZEROS_A_CURVE = 500
 
-Attempt = Callable[[Findings], Status]
-
 
 def settle(
     translation: Translation,
@@ -47,12 +45,18 @@ def settle(
     def job() -> Status:
         status: Status = "inaccurate"
         for attempt in _attempts(translation, highs, theirs):
+            is_careful = attempt.func is careful.search
+            if findings.settled and not (
+                is_careful
+                and careful.is_worth_checking(translation.program, findings.bound == np.inf)
+            ):
+                continue
             try:
                 status = attempt(findings)
             except SolverError as error:
                 status, findings.trouble = "inaccurate", str(error)
-            if findings.settled or status in ("time_limit", "unbounded"):
-                return status
+            if status in ("time_limit", "unbounded"):
+                break
         return status
 
     status = highs.clock.run(job, translation.to_user if progress else None)
@@ -69,7 +73,9 @@ def settle(
     return Outcome("unbounded" if found.status == "optimal" else found.status), reason
 
 
-def _attempts(translation: Translation, highs: Solver, theirs: Outcome | None) -> list[Attempt]:
+def _attempts(
+    translation: Translation, highs: Solver, theirs: Outcome | None
+) -> list[partial[Status]]:
     as_built = partial(_as_built, highs) if theirs is None else partial(_take, highs, theirs)
     if not translation.is_linear:
         return [as_built]
@@ -109,9 +115,7 @@ def _as_built(highs: Solver, findings: Findings) -> Status:
 def _take(highs: Solver, outcome: Outcome, findings: Findings) -> Status:
     """Count an ordinary solve's claims, as far as they can be trusted, and repair its point."""
     translation, program = findings.translation, findings.translation.program
-    has_no_optimum = outcome.status in ("infeasible", "unbounded")
-    doubtful = translation.fragile or (has_no_optimum and careful.has_big_m(program))
-    if not doubtful:
+    if not translation.fragile or not (translation.is_linear or program.kinds.any()):
         findings.claim(np.inf if outcome.status == "infeasible" else outcome.bound)
         if outcome.status == "optimal" and outcome.bound == -np.inf:
             findings.vouched = outcome.objective
@@ -120,11 +124,12 @@ def _take(highs: Solver, outcome: Outcome, findings: Findings) -> Status:
     if outcome.values is None:
         return outcome.status
     lacks_prices = findings.duals and outcome.duals is None
-    as_it_is = not (lacks_prices or program.fractional(outcome.values).any())
+    is_whole = not program.fractional(outcome.values).any()
+    as_it_is = not lacks_prices and (is_whole or not highs.clock.remaining)
     if as_it_is:
         findings.offer(outcome)
     if not (as_it_is and findings.best) and translation.matrices.indicator_A is None:
-        # A binary that is only nearly 0 lets a large coefficient leak. Make it exact, and solve again.
+        # A binary that is only nearly 0 lets a large coefficient leak. Solve with it exact.
         exact = program.with_choices(program.tidied(outcome.values)).without_fixed()
         with suppress(SolverError):
             findings.offer(highs.finish(exact, **TIGHT))

@@ -3,9 +3,12 @@
 A row ``a . x <= b`` has its least activity when each column is at its better bound. No term can
 rise above that by more than the row's slack, which bounds each column in turn.
 
+In a row ``a . x - M z <= b``, an M beyond the most that ``a . x - b`` can be does nothing, and may
+be cut to that.
+
 Invariant: each slack is widened by what rounding could have cost it, so no feasible point is lost.
 
-Source: Savelsbergh (1994).
+Source: bound and coefficient tightening, in Savelsbergh (1994).
 """
 
 from dataclasses import replace
@@ -16,6 +19,8 @@ from scipy import sparse
 from pwl.solving.program import INTEGER, Program
 
 ROUNDING = 1e-13
+LARGE = 1e6
+"""Past this, a number in a scaled program times a tolerance is no longer small."""
 
 
 class RowsAtMost:
@@ -55,3 +60,26 @@ def tightened(program: Program, slack: np.ndarray | float, passes: int = 20) -> 
         if (lower > upper).any() or not (upper - lower < 0.9 * before).any():
             break
     return replace(program, lower=lower, upper=upper)
+
+
+def big_ms(program: Program) -> np.ndarray:
+    """Which nonzeros are large coefficients of integers."""
+    return (program.kinds[program.rows.indices] == INTEGER) & (np.abs(program.rows.data) > LARGE)
+
+
+def with_small_ms(program: Program, implied: Program) -> Program:
+    """With each big M of an inequality cut to twice what the bounds of ``implied`` need."""
+    rows = program.rows.copy()
+    row, column = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr)), rows.indices
+    at_most, at_least = np.isinf(program.row_lower), np.isinf(program.row_upper)
+    sign, limit = (
+        np.where(at_most, 1, -1)[row],
+        np.where(at_most, program.row_upper, -program.row_lower),
+    )
+    a = sign * rows.data  # (nonzeros,), with every row as "at most"
+    with np.errstate(invalid="ignore"):
+        most = a * np.where(a > 0, implied.upper[column], implied.lower[column])
+        needed = 2 * np.maximum(np.bincount(row, most, rows.shape[0]) - limit, 1)[row]
+    cut = big_ms(program) & (at_most ^ at_least)[row] & (a < 0) & (implied.lower[column] == 0)
+    rows.data = sign * np.where(cut, np.fmax(a, -needed), a)
+    return replace(program, rows=rows)

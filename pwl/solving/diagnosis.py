@@ -14,36 +14,36 @@ def unreachable_curve(translation: Translation) -> str:
     implied = tightened(user, slack=1e-9)
     if (implied.lower > implied.upper).any():
         return ""  # it is infeasible without any curve
-    lower, upper = (translation.by_label(bound) for bound in (implied.lower, implied.upper))
-
-    def ends(expression: Linear, count: int) -> np.ndarray:
-        c, labels, constant = expression.dense((count,))
-        terms = np.where(labels < 0, 0, c) * np.where(labels < 0, 0, [lower[labels], upper[labels]])
-        return np.array([terms.min(axis=0).sum(axis=1), terms.max(axis=0).sum(axis=1)]) + constant
+    bounds = np.array([translation.by_label(implied.lower), translation.by_label(implied.upper)])
 
     for block, record in translation.record_of.items():
-        graph, count = block.graph, len(block.graph.rows)
-        may_be_off = ends(graph.on, count)[0] < 0.5
-        for axis in graph.axes:
-            low, high = ends(axis.given or axis.expression, count)
-            cells = graph.mesh.at_corners(axis.original)
-            margin = (1e-7 * axis.detail / axis.factor)[:, None]
-            too_low = (high[:, None] < cells.min(axis=2) - margin) & (axis.sense != "<=")
-            too_high = (low[:, None] > cells.max(axis=2) + margin) & (axis.sense != ">=")
-            off_fits = (
-                may_be_off
-                & ((high >= 0) | (axis.sense == "<="))
-                & ((low <= 0) | (axis.sense == ">="))
+        may_be_off = _range(block.graph.on, len(block.graph.rows), bounds)[0] < 0.5
+        for axis in block.graph.axes:
+            low, high = _range(axis.given or axis.expression, len(may_be_off), bounds)
+            # Under an inequality, only one end of y's range can keep it from the curve.
+            least = np.where(axis.sense == ">=", -np.inf, low)
+            most = np.where(axis.sense == "<=", np.inf, high)
+            cells, margin = (
+                block.graph.mesh.at_corners(axis.original),
+                1e-7 * axis.detail / axis.factor,
             )
-            if bad := first((too_low | too_high).all(axis=1) & axis.present & ~off_fits):
-                link = record.entities.describe(f"link {record.name!r}", graph.rows[bad])
-                start, end = cells[bad].min(), cells[bad].max()
-                in_gap = (
-                    ", with a gap there" if start < low[bad] < end and too_low[bad].any() else ""
-                )
-                rounded = [v if abs(v) > margin[bad] else 0 for v in (low[bad], high[bad])]
+            above, below = most + margin < cells.min(axis=2).T, least - margin > cells.max(axis=2).T
+            fits_off = may_be_off & (least <= margin) & (most >= -margin)
+            if bad := first((above | below).all(axis=0) & axis.present & ~fits_off):
+                (k,) = bad
+                link = record.entities.describe(f"link {record.name!r}", block.graph.rows[k])
+                start, end = (v if abs(v) > margin[k] else 0 for v in (low[k], high[k]))
+                in_gap = ", with a gap there" if above[:, k].any() and below[:, k].any() else ""
                 return (
-                    f"In {link}, the bounds and constraints hold {axis.symbol} between {rounded[0]:.7g} "
-                    f"and {rounded[1]:.7g}, but the curve runs from {start:.7g} to {end:.7g}{in_gap}."
+                    f"In {link}, the bounds and constraints hold {axis.symbol} between {start:.7g} "
+                    f"and {end:.7g}, but the curve runs from {cells[k].min():.7g} to "
+                    f"{cells[k].max():.7g}{in_gap}."
                 )
     return ""
+
+
+def _range(expression: Linear, count: int, bounds: np.ndarray) -> np.ndarray:
+    """The least and greatest value of each expression, given both bounds of each label."""
+    coefficients, labels, constant = expression.dense((count,))
+    terms = coefficients * np.where(labels < 0, 0, bounds[:, labels])
+    return np.array([terms.min(axis=0).sum(axis=1), terms.max(axis=0).sum(axis=1)]) + constant

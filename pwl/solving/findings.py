@@ -71,8 +71,8 @@ class Findings:
         if checked.outcome.objective - allowance < self.objective:
             self.best = checked
 
-    def claim(self, bound: float) -> None:
-        self._bounds.append(bound)
+    def claim(self, bound: float, overrules: bool = False) -> None:
+        self._bounds = [bound] if overrules else [*self._bounds, bound]
 
     def verdict(self, at_limit: bool) -> tuple[Outcome, str]:
         """The outcome to report, and what to warn of."""
@@ -91,5 +91,5 @@ class Findings:
             reason += f"A better point failed: {cause}" if self.rejected else cause
             return replace(self.best.outcome, status="inaccurate", bound=self.bound), reason
         shown = self.rejected.outcome if self.rejected else Outcome("inaccurate")
-        # The point is no solution, so its objective proves nothing about the bound.
-        return replace(shown, status="inaccurate", bound=self.bound, duals=None), cause
+        # With no solution to its name, the solver is not believed about a bound either.
+        return replace(shown, status="inaccurate", bound=-np.inf, duals=None), cause

@@ -32,18 +32,16 @@ def check(translation: Translation, outcome: Outcome) -> Checked:
     assert outcome.values is not None
     program = translation.program
     values = program.tidied(outcome.values) + 0.0
-    outcome_ = replace(outcome, values=values, objective=program.objective(values))
+    tidy = replace(outcome, values=values, objective=program.objective(values))
     if bad := first(~np.isfinite(values) | (program.lower > program.upper + TOLERANCE)):
-        return Checked(
-            outcome_, f"The variable {_column(translation, *bad)} is outside its bounds."
-        )
+        return Checked(tidy, f"The variable {_column(translation, *bad)} is outside its bounds.")
     fault, remark = _off_curve(translation, values)
     fault = (
         fault
         or _broken_row(translation, values, outcome.values)
         or _broken_indicator(translation, values)
     )
-    return Checked(outcome_, fault, remark)
+    return Checked(tidy, fault, remark)
 
 
 def _off_curve(translation: Translation, values: np.ndarray) -> tuple[str, str]:
@@ -75,9 +73,11 @@ def _broken_row(translation: Translation, values: np.ndarray, raw: np.ndarray) -
     row = rows[(excess[rows] / allowed).argmax()]
     if row >= len(m.clabels):
         column = translation.about[row - len(m.clabels)]
-        return f"The variable {_column(translation, column)} should be 0 or further from it. Lower its upper bound."
+        name = _column(translation, column)
+        return f"The variable {name} breaks its set, or is not semi-continuous. Lower its bound."
     name, scaling = describe_entry(translation.model.constraints, m.clabels[row])
-    fault = f"The constraint {name} is broken by {excess[row] / translation.row_scale[row] / scaling:.3g}"
+    amount = excess[row] / translation.row_scale[row] / scaling
+    fault = f"The constraint {name} is broken by {amount:.3g}"
     moved = np.abs(program.rows[[row]].toarray()[0] * (values - raw))
     if moved.max() > excess[row] / 2:
         column = int(moved.argmax())

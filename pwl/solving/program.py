@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from pwl.typing import Status
 
@@ -74,6 +75,11 @@ class Program:
             row_lower=np.concatenate([self.row_lower, lower]),
             row_upper=np.concatenate([self.row_upper, upper]),
         )
+
+    def components(self) -> list[np.ndarray]:
+        """The number of the independent part that each row is in, and each column."""
+        bipartite = sparse.bmat([[None, self.rows], [self.rows.T, None]])
+        return np.split(connected_components(bipartite, directed=False)[1], [len(self.row_lower)])
 
     def relaxed(self) -> Program:
         return replace(self, kinds=np.zeros_like(self.kinds))

@@ -23,6 +23,9 @@ TOLERANCE = 1e-5
 def judge(seed, solver="highs"):
     """The status if the result is right; ``"inaccurate"``; or ``"WRONG: "`` and why."""
     case, gap = random_case(seed), [1e-4, 0, 1e-4, 0.05][seed % 4]
+    for column in case.columns:
+        if column.kind == "semi" and solver != "highs":  # which linopy would refuse
+            column.kind = "continuous"
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         model, solution = in_linopy(case)

@@ -9,7 +9,7 @@ from math import inf
 
 
 def optimum(case, ease=0):
-    """The least objective: ``inf`` if infeasible, ``-inf`` if unbounded. Rows give way by ``ease``."""
+    """The least objective, ``inf`` if infeasible, or ``-inf``. Each row gives way by ``ease``."""
     choices = [_pieces_of_curve(curve) for curve in case.curves]
     on_curves = {j for curve in case.curves for j in (curve.x, curve.y, curve.switch)}
     choices += [_pieces_of_column(j, c) for j, c in enumerate(case.columns) if j not in on_curves]

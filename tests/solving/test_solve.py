@@ -3,13 +3,17 @@
 import _thread
 import itertools
 import math
+import threading
 
+import highspy
 import linopy
+import pandas as pd
 import pytest
 
 import pwl
 from benchmarks import families
 from pwl.solving import clock
+from pwl.solving.solvers.highs import Solver, SolverError
 from tests.support import F, built, linked, plain_solve, snapshot
 
 
@@ -97,6 +101,37 @@ def test_ctrl_c_leaves_the_model_as_it_was(method, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         pwl.solve(m)
     assert (snapshot(m), m.status) == (before, "initialized")
+
+
+def test_ctrl_c_does_not_wait_for_a_solver_that_cannot_be_stopped(monkeypatch):
+    released, ended = threading.Event(), threading.Event()
+
+    def deaf(*_, **__):
+        _thread.interrupt_main()
+        released.wait(60)
+        ended.set()
+        raise SolverError
+
+    m, _, y, _ = linked(F, 5, method="cc")
+    m.add_objective(y)
+    monkeypatch.setattr(Solver, "solve", deaf)
+    with pytest.raises(KeyboardInterrupt):
+        pwl.solve(m)
+    assert not ended.is_set()
+    released.set()
+
+
+def test_one_curve_in_a_large_model_takes_one_solve(monkeypatch):
+    m, x, y, _ = linked(F, 0, 10)
+    others = m.add_variables(0, 1, [pd.RangeIndex(600, name="k")])
+    m.add_constraints(x + others.sum() == 605)
+    m.add_objective(y)
+    limits, run = [], highspy.Highs.run
+    monkeypatch.setattr(
+        highspy.Highs, "run", lambda h: limits.append(h.getOptions().time_limit) or run(h)
+    )
+    assert pwl.solve(m, time_limit=50).objective == pytest.approx(6)
+    assert len(limits) == 1 and limits[0] < 50
 
 
 def test_progress(monkeypatch, capfd):

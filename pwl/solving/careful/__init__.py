@@ -12,40 +12,54 @@ import heapq
 import itertools
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from pwl.solving.bounds import LARGE, big_ms
 from pwl.solving.careful import stubborn
-from pwl.solving.careful.big_m import LARGE_M, Shrunk, has_big_m, within_reach
+from pwl.solving.careful.big_m import Shrunk, within_reach
 from pwl.solving.careful.segments import BySegments
 from pwl.solving.findings import Findings
 from pwl.solving.program import INFINITE, INTEGER, Outcome, Program
 from pwl.solving.solvers.highs import TIGHT, Solver, SolverError
 from pwl.typing import Status
 
-__all__ = ["has_big_m", "search"]
-
 MOST_NODES = 2000
+# A program with this few nonzeros costs little to search by LPs alone, for this many nodes.
+SMALL, FEW_NODES = 400, 60
+
+
+def is_worth_checking(program: Program, infeasible: bool) -> bool:
+    """Whether it is small, and of a kind on which solvers' own searches have been seen to err."""
+    return program.rows.nnz <= SMALL and (infeasible or _has_large_numbers(program))
+
+
+def _has_large_numbers(program: Program) -> bool:
+    limits = np.abs(
+        np.concatenate([program.lower, program.upper, program.row_lower, program.row_upper])
+    )
+    return bool(big_ms(program).any() or ((limits > LARGE) & (limits < np.inf)).any())
 
 
 def search(highs: Solver, findings: Findings) -> Status:
     """Add to the findings the best point, and a bound."""
-    nodes = _Nodes(highs, findings)
+    nodes, is_check = _Nodes(highs, findings), findings.settled
     program = nodes.form.program
     root = Shrunk.of(program)
     if root and (far := root.in_loose_rows | nodes.far(root)).any():
         # Most optima are near. A point found there limits how far out a better one can lie.
-        near = np.where(far, LARGE_M / 10, np.inf)
+        near = np.where(far, LARGE / 10, np.inf)
         lower, upper = np.maximum(program.lower, -near), np.minimum(program.upper, near)
         if trial := Shrunk.of(replace(program, lower=lower, upper=upper)):
-            nodes.solve(trial)
-        if findings.best:
-            program = within_reach(highs, program, root, far, findings.objective)
+            nodes.solve(trial, mip_max_improving_sols=1)
+        if nodes.known is not None:
+            program = within_reach(highs, program, root, far, nodes.known)
 
     serials, closed = itertools.count(), np.inf
     queue = [(-np.inf, 0, program)]  # the best bound first, and among equals the newest
     status: Status = "inaccurate"
-    for _ in range(MOST_NODES):
+    for _ in range(FEW_NODES if is_check else MOST_NODES):
         if not queue or queue[0][0] >= findings.cutoff or status == "time_limit":
             break
         bound, _, node = heapq.heappop(queue)
@@ -61,7 +75,8 @@ def search(highs: Solver, findings: Findings) -> Status:
         for child in children:
             heapq.heappush(queue, (bound, -next(serials), child))
         highs.clock.report(findings.objective, min([closed, *(b for b, _, _ in queue[:1])]))
-    findings.claim(min([closed, *(b for b, _, _ in queue[:1])]))
+    bound = min([closed, *(b for b, _, _ in queue[:1])])
+    findings.claim(bound, overrules=bound >= findings.cutoff)
     return status
 
 
@@ -69,25 +84,29 @@ class _Nodes:
     def __init__(self, highs: Solver, findings: Findings) -> None:
         self.highs, self.findings = highs, findings
         self.form = BySegments(findings.translation)
+        self.known: np.ndarray | None = None
+        """The last solution found, in the columns of ``form``."""
         self._tried: set[bytes] = set()
+        self._is_check = findings.settled
+        self._by_lps = FEW_NODES * (findings.translation.program.rows.nnz <= SMALL)
 
     def far(self, node: Shrunk) -> np.ndarray:
         """The distances along segments that can still be large."""
-        return self.form.is_distance & (node.reach > LARGE_M)
+        return self.form.is_distance & (node.reach > LARGE)
 
-    def solve(self, node: Shrunk) -> Outcome:
+    def solve(self, node: Shrunk, **options: Any) -> Outcome:
         """Solve a node, and offer the best point that has the same integers."""
         outcome = stubborn.solve(self.highs, node.program.relaxed())
         if outcome.values is None or outcome.bound >= self.findings.cutoff:
             return outcome
         # Among large values, HiGHS's own tree takes rounding errors for infeasibility.
-        is_large = (
-            node.loose.any() or self.far(node).any() or np.abs(outcome.values).max() > LARGE_M
-        )
+        is_large = node.loose.any() or self.far(node).any() or np.abs(outcome.values).max() > LARGE
+        self._by_lps -= 1
+        is_large |= self._is_check or (self._by_lps >= 0 and _has_large_numbers(node.program))
         if not is_large and node.program.fractional(outcome.values).any():
             self._offer(outcome.values)
             with suppress(SolverError):
-                whole = self.highs.solve(node.program, self.findings.gap / 2, **TIGHT)
+                whole = self.highs.solve(node.program, self.findings.gap / 2, **TIGHT, **options)
                 if whole.status in ("optimal", "time_limit"):
                     outcome = replace(whole, bound=max(whole.bound, outcome.bound))
                 elif whole.status == "infeasible":
@@ -106,6 +125,7 @@ class _Nodes:
             found = stubborn.solve(
                 self.highs, program.with_choices(values).without_fixed(), finishing=True
             )
+            self.known = self.known if found.values is None else found.values
             if found.objective < self.findings.objective or not self.findings.priced:
                 self.findings.offer(self.form.as_built(self.highs, found))
 

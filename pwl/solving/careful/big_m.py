@@ -1,11 +1,8 @@
-"""Making big Ms small: by the bounds that the rows imply, and by the cost of going far.
+"""Getting rid of big Ms: by the bounds that the rows imply, and by the cost of going far.
 
-In a row ``a . x - M z <= b``, an M beyond the most that ``a . x - b`` can be does nothing, and may
-be cut to that. One that is still too large is left out, with the row eased to make up for it.
+One that is still too large is left out, with its row eased to make up for it.
 
 Invariant: no solution is lost, except by ``within_reach``, which keeps all that beat its objective.
-
-Source: coefficient tightening, in Savelsbergh (1994).
 """
 
 from dataclasses import dataclass, replace
@@ -14,22 +11,10 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from pwl.solving.bounds import RowsAtMost, tightened
+from pwl.solving.bounds import LARGE, RowsAtMost, big_ms, tightened, with_small_ms
 from pwl.solving.careful import stubborn
 from pwl.solving.program import INTEGER, Program
 from pwl.solving.solvers.highs import Solver
-
-LARGE_M = 1e6
-"""The largest coefficient that an integer may have, in a row whose others are near 1."""
-SLACK = 1e-7
-
-
-def has_big_m(program: Program) -> bool:
-    return bool(_is_big(program, program.rows.indices, program.rows.data).any())
-
-
-def _is_big(program: Program, columns: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
-    return (program.kinds[columns] == INTEGER) & (np.abs(coefficients) > LARGE_M)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +32,7 @@ class Shrunk:
     @classmethod
     def of(cls, whole: Program) -> Self | None:
         """``None`` if the bounds show that it is infeasible."""
-        implied, integer = tightened(whole, SLACK), whole.kinds == INTEGER
+        implied, integer = tightened(whole, 1e-7), whole.kinds == INTEGER
         if (implied.lower > implied.upper).any():
             return None
         # Near bounds on a continuous column would invite the solver to round it onto them.
@@ -55,17 +40,14 @@ class Shrunk:
         lower = np.maximum(whole.lower, implied.lower - room[0])
         upper = np.minimum(whole.upper, implied.upper + room[1])
         program = replace(whole, lower=lower, upper=upper).without_fixed()
-        rows = program.rows
-        has_big = np.zeros(rows.shape[0], dtype=bool)
-        has_big[rows.tocoo().row[_is_big(program, rows.indices, rows.data)]] = True
+        rows, has_big = program.rows, np.zeros(len(program.row_lower), dtype=bool)
+        has_big[rows.tocoo().row[big_ms(program)]] = True
 
-        side = RowsAtMost(rows[has_big], program.row_lower[has_big], program.row_upper[has_big])
+        rows = with_small_ms(program, program).rows[has_big]
+        side = RowsAtMost(rows, program.row_lower[has_big], program.row_upper[has_big])
         row, column, a, count = side.row, side.column, side.coefficient, len(side.limit)
         ends = a * np.array([lower[column], upper[column]])  # (2, terms)
-        needed = (np.bincount(row, ends.max(axis=0), count) - side.limit).clip(min=1)
-        cut = _is_big(program, column, a) & (a < 0) & (lower[column] == 0)
-        a = np.where(cut, np.maximum(a, -needed[row]), a)
-        out = _is_big(program, column, a)
+        out = integer[column] & (np.abs(a) > LARGE)
         limit = side.limit - np.bincount(row[out], ends.min(axis=0)[out], count)
         eased = sparse.csr_array((a[~out], (row[~out], column[~out])), (count, len(lower)))
 
@@ -74,7 +56,9 @@ class Shrunk:
             flag[column[terms]] = True
         loose, in_loose_rows, in_big_rows = flags
         # Elsewhere the rows say as much, and vast bounds only cost the simplex method its digits.
-        lower, upper = np.where(in_big_rows | integer, [lower, upper], [whole.lower, whole.upper])
+        own = np.array([whole.lower, whole.upper])
+        moved = in_big_rows | integer | ((np.abs(own) > LARGE) & np.isfinite(own))
+        lower, upper = np.where(moved, [lower, upper], own)
         kept = replace(program, lower=lower, upper=upper).part(
             np.flatnonzero(~has_big), slice(None)
         )
@@ -83,18 +67,22 @@ class Shrunk:
 
 
 def within_reach(
-    highs: Solver, program: Program, shrunk: Shrunk, far: np.ndarray, objective: float
+    highs: Solver, program: Program, shrunk: Shrunk, far: np.ndarray, known: np.ndarray
 ) -> Program:
-    """With bounds that every point at least as good as ``objective`` obeys.
+    """With bounds that every optimum obeys, given a ``known`` solution.
 
-    One LP finds the most that the ``far`` columns can add up to at that cost.
+    In an optimum, no independent part costs more than it does there. One LP finds the most that
+    each part's ``far`` columns can add up to at that cost.
     """
-    far = far & (np.abs(program.lower) < LARGE_M) & (program.upper > LARGE_M)
-    dearest = np.array([objective + 1e-6 * (1 + abs(objective))])
-    as_good = shrunk.program.with_rows(
-        sparse.csr_array(program.cost[None]), dearest - np.inf, dearest
-    )
+    far = far & (np.abs(program.lower) < LARGE) & (program.upper > LARGE)
+    part = program.components()[1]  # (columns,)
+    costs = sparse.csr_array((program.cost, (part, np.arange(len(part)))))
+    dearest = costs @ known + 1e-6 * (1 + abs(costs) @ np.abs(known))
+    as_good = shrunk.program.with_rows(costs, dearest - np.inf, dearest)
     reach = stubborn.solve(highs, replace(as_good.relaxed(), cost=-1.0 * far))
-    spare = 2 * (-reach.bound - program.lower[far].sum()) + 1
-    most = np.where(far, program.lower, 0) + spare
-    return replace(program, upper=np.where(far, np.minimum(program.upper, most), program.upper))
+    if reach.values is None:
+        return program
+    start = np.where(far, program.lower, 0)
+    spare = np.bincount(part, far * (reach.values - start)) + max(reach.objective - reach.bound, 0)
+    most = np.where(far, start + 2 * spare[part] + 1, np.inf)
+    return replace(program, upper=np.minimum(program.upper, most))

@@ -1,7 +1,7 @@
 """Solving an LP that holds very large and very small numbers, in other ways until one convinces.
 
-Invariants: "infeasible" was said with presolve and without. "Unbounded" has been confirmed by a ray.
-A bound is worked out from the prices, those that the solver took for zero included.
+Invariants: "infeasible" was said twice, in different ways. "Unbounded" was confirmed by a ray. A
+bound is worked out from the prices, those that the solver took for zero included.
 """
 
 from collections.abc import Iterator

@@ -13,8 +13,6 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from pwl.solving.program import Outcome
 from pwl.solving.result import ABSOLUTE_GAP
@@ -42,10 +40,8 @@ def split(solver: Solver, hulls: Hulls, root: Outcome) -> list[Subproblem]:
 
 def _assign_parts(hulls: Hulls, root_values: np.ndarray) -> list[np.ndarray]:
     """The part of each row and each column. All that the root LP already solves makes one part."""
-    matrix, n_rows = hulls.program.rows, len(hulls.program.row_lower)
-    bipartite = sparse.bmat([[None, matrix], [matrix.T, None]])
-    count, component = connected_components(bipartite, directed=False)  # (rows + columns,)
-    of_column = component[n_rows:]
+    of_row, of_column = hulls.program.components()
+    count = max(of_row.max(), of_column.max()) + 1
     of_curve = of_column[hulls.offset + hulls.whole.first]
     needs_search, has_curve = np.zeros((2, count), dtype=bool)  # (components,)
     needs_search[of_curve[hulls.violated(hulls.support(root_values[hulls.offset :]))]] = True
@@ -54,7 +50,7 @@ def _assign_parts(hulls: Hulls, root_values: np.ndarray) -> list[np.ndarray]:
     group = np.where(needs_search, np.arange(count), -1)
     group[~has_curve] = group[of_curve].min()  # it has no search of its own, so it joins another
     part = np.unique(group, return_inverse=True)[1]
-    return np.split(part[component], [n_rows])
+    return [part[of_row], part[of_column]]
 
 
 def _sort_by_part(part: np.ndarray, count: int) -> tuple[np.ndarray, list[slice]]:

@@ -73,7 +73,7 @@ class Relaxation:
         return values
 
     def shut_members(self, segments: np.ndarray) -> np.ndarray:
-        """The columns in special ordered sets that must be 0 for each curve to be in its segment."""
+        """The columns in special ordered sets that are 0 when each curve is in its segment."""
         columns = [np.zeros(0, dtype=int)]
         by_block = np.split(segments[:, None], self.first_curves[1:])
         for block, segment in zip(self.blocks, by_block, strict=True):
@@ -171,7 +171,7 @@ class _HullRows:
 
 
 def _scale(axis: Axis, matrix: sparse.csr_array, translation: Translation) -> np.ndarray:
-    """Factors that put an axis's rows in the units of their continuous columns, if they have any."""
+    """Factors that put an axis's rows in the units of their continuous columns, if any."""
     continuous = abs(matrix) @ translation.ranks > 0
     by_columns = units.row_scale(matrix, translation.ranks, exactly=True)
     return np.where(continuous, by_columns, units.column_scale(axis.detail))

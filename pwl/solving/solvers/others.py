@@ -4,6 +4,7 @@ import contextlib
 import math
 import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import linopy
@@ -83,7 +84,14 @@ class OtherSolver:
         if not program.cost.any() and program.hessian is None:
             copy.objective.expression = 0 * copy.objective.expression
         is_cbc, sign = self.name == "cbc", math.copysign(1, scale)
-        reply = bridge.run(copy, self.name, lambda: self._settings(translation.to_user), is_cbc)
+        try:
+            reply = bridge.run(
+                copy, self.name, partial(self._settings, translation.to_user), is_cbc
+            )
+        except Exception as error:
+            if "error in LP solver" not in str(error):  # SCIP's only sign of numerical trouble
+                raise
+            return Outcome("inaccurate")
         self.last, status = reply.solver, self._status(reply)
 
         values = reply.values[m.vlabels] if len(reply.values) else None

@@ -11,6 +11,7 @@ from pwl.linopy_bridge.reading import ordered_sets
 from pwl.linopy_bridge.solving import store
 from pwl.rows.algebra import Linear
 from pwl.rows.builder import Block
+from pwl.solving.bounds import big_ms, tightened, with_small_ms
 from pwl.solving.program import CONTINUOUS, INFINITE, INTEGER, Outcome, Program
 from pwl.solving.translation import units
 from pwl.solving.translation.disjunctions import Disjunctions
@@ -35,7 +36,7 @@ class Translation:
         program = self.unscaled
 
         self.is_linear = m.Q is None and m.indicator_A is None
-        self.fragile = bool((np.abs(program.rows[len(m.clabels) :].data) > INFINITE).any())
+        self.fragile = False
         """Whether no answer from an ordinary solve can be trusted."""
         self.details: dict[Block, list[np.ndarray]] = {}
         """For each axis, the length of which a millionth does not matter, or NaN."""
@@ -50,6 +51,11 @@ class Translation:
         sign = -1 if model.sense == "max" else 1
         self.objective_scale = sign * units.objective_scale(program, unit * self.column_scale)
         self.program = program.scaled(np.ones(len(unit)), self.row_scale, self.objective_scale)
+        if big_ms(self.program).any():
+            implied = tightened(self.program, slack=1e-7)
+            if (implied.lower <= implied.upper).all():
+                self.program = with_small_ms(self.program, implied)
+        self.fragile |= bool((np.abs(self.program.rows.data) > INFINITE).any())
         self.to_user = 1 / (self.objective_scale * model.objective.scaling)
 
     def _known_units(self, user: Program, own_columns: np.ndarray) -> np.ndarray:

@@ -20,7 +20,7 @@ class Disjunctions:
     def __init__(
         self, stated: Program, semi: np.ndarray, sets: Iterable[tuple[int, np.ndarray, float]]
     ) -> None:
-        """``sets`` has, for each variable: the type, columns (sets, members), and a member's most."""
+        """``sets`` is as ``ordered_sets`` gives them, with columns in place of labels."""
         self.stated = replace(stated, lower=np.where(semi, 0, stated.lower))
         columns = np.flatnonzero(semi)
         members, low, high = [columns], [stated.lower[columns]], [stated.upper[columns]]
@@ -48,7 +48,7 @@ class Disjunctions:
         self._group = np.unique(np.concatenate(groups), return_inverse=True)[1]  # (binaries,)
 
     def program(self) -> tuple[Program, np.ndarray]:
-        """With the binaries and their rows last; and for each new row, a column that it is about."""
+        """With the binaries and their rows last; and the column that each new row is about."""
         (count, binaries), first = self._opens.shape, len(self.stated.cost)
         if not count:
             return self.stated, self.members

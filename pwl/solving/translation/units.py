@@ -44,7 +44,7 @@ class Limits:
         self._size = np.concatenate([of_row, np.abs(user.lower), np.abs(user.upper)])
 
     def largest_within(self, sizes: sparse.csr_array, reach: np.ndarray) -> np.ndarray:
-        """For each expression, the largest limit that falls short of ``reach``; NaN if none does."""
+        """For each expression, the largest limit short of ``reach``; NaN if there is none."""
         most, largest = np.zeros((2, sizes.shape[1]))
         most[sizes.indices] = np.repeat(reach, np.diff(sizes.indptr)) / sizes.data
         within = self._size < most[self._column]

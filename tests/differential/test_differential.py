@@ -1,0 +1,65 @@
+"""A slice of the differential tester, and the cases in which it has found a fault."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from tests.differential.judge import judge
+from tests.differential.oracle import simplex
+
+RIGHT = ("optimal", "infeasible", "unbounded")
+FOUND = {
+    200: "the weight of a far point that only an inequality holds",
+    404: "HiGHS's tree loses an optimum at 1e9",
+    564: "a false ray along a steep line",
+    1112: "a single long segment, with bounds near its start",
+    1259: "an LP whose optimum is at 1e12",
+    1320: "a narrow gap beside a steep line",
+    1684: "the scale of the last row",
+    1857: "presolve fails on the LP for the weights",
+    2685: "a value rounded by way of a far bound",
+    3223: "a true ray beside a far point",
+    4465: "a bound where the far end costs the same",
+    5264: "a long segment that only y shows to be far",
+    8739: "HiGHS calls a feasible MIP infeasible",
+    10894: "lines to a far point in a MIP",
+    12203: "a semi-continuous variable with 1e9 for no limit",
+}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_random_case(seed):
+    assert judge(seed) in RIGHT
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+@pytest.mark.parametrize("start", range(40, 240, 50))
+def test_more_random_cases(solver, start):
+    verdicts = {seed: judge(seed, solver) for seed in range(start, start + 50)}
+    assert {seed: verdict for seed, verdict in verdicts.items() if verdict not in RIGHT} == {}
+
+
+@pytest.mark.parametrize("seed", FOUND, ids=FOUND.get)
+def test_a_case_that_was_once_wrong(seed):
+    assert judge(seed) in RIGHT
+
+
+def test_a_case_on_which_scip_gives_up():
+    assert judge(324, "scip") == "optimal"
+
+
+def test_the_oracles_simplex_method_agrees_with_scipy():
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        cost, rows = rng.integers(-3, 4, 3), rng.integers(-3, 4, (4, 4))
+        theirs = linprog(cost, rows[:, :-1], rows[:, -1], bounds=(0, 1e6))
+        expected = (
+            math.inf if theirs.status == 2 else -math.inf if theirs.fun < -1e4 else theirs.fun
+        )
+        assert float(simplex(list(map(Fraction, cost.tolist())), rows.tolist())) == pytest.approx(
+            expected
+        )

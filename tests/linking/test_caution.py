@@ -1,0 +1,48 @@
+"""The warnings that far points, very short steps and vast values draw as they are linked."""
+
+import numpy as np
+import pytest
+
+import pwl
+from tests.support import LOG, every_method, file_solve, linked, snapshot, tariff, threshold
+
+
+@every_method
+@pytest.mark.parametrize(
+    ("f", "message"),
+    [
+        (tariff(1e8), r"point 4 \(x = 1e\+08\) dwarfs.*move it in.*500000 is safe"),
+        (pwl.Curve([0, 10, 20, 21], [0, 5, 8, 1e9]), r"point 4 \(y = 1e\+09\)"),
+        (LOG, r"from point 1 to 2 \(x = 1e-10 to 1e-09\) is too short"),
+        (threshold(49999.99), r"x = 49999.99 to 50000.*width of at least 100,"),
+        (pwl.Curve(1.8e18 + 3.6e12 * np.arange(3), [1, 3, 2]), r"x reaches 1.8.*e\+18"),
+    ],
+)
+def test_the_warning_comes_before_anything_is_built(m, method, f, message):
+    before = snapshot(m)
+    with pytest.raises(pwl.ToleranceWarning, match=message):
+        pwl.add(m, f, m["x"], m["y"], method=method)
+    assert snapshot(m) == before
+
+
+@every_method
+@pytest.mark.parametrize(
+    ("f", "at", "least"), [(tariff(5e5), 300, 70), (threshold(49900), 50000, 100)]
+)
+def test_the_remedies_work_in_a_plain_solve(method, f, at, least):
+    m, _, y, _ = linked(f, at, method=method)
+    m.add_objective(y)
+    assert (file_solve(m), m.objective.value) == ("optimal", pytest.approx(least))
+
+
+def test_lines_to_a_far_point_need_no_warning():
+    m, _, y, _ = linked(tariff(1e12, (0.1, 0.2, 0.3)), 300, sense=">=")
+    m.add_objective(y)
+    assert (file_solve(m), m.objective.value) == ("optimal", pytest.approx(50))
+
+
+@pytest.mark.parametrize("fn", [np.sin, np.square, np.tanh, lambda x: np.exp(-(x**2))])
+@pytest.mark.parametrize("count", [3, 21, 2001])
+def test_ordinary_curves_draw_no_warning(fn, count):
+    xs = np.linspace(-2 * np.pi, 2 * np.pi, count)
+    assert linked(pwl.Curve(xs, fn(xs)), 1, method="incr")[3].size.continuous == count - 1

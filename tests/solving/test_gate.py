@@ -1,0 +1,255 @@
+"""What comes out of ``pwl.solve`` when a solver is wrong, or the numbers are against it."""
+
+import math
+from dataclasses import replace
+
+import linopy
+import numpy as np
+import pytest
+
+import pwl
+from pwl.solving import attempts, careful
+from pwl.solving.program import Outcome
+from pwl.solving.solvers.highs import Solver
+from tests.support import (
+    UNITS,
+    C,
+    F,
+    V,
+    along,
+    both_ways,
+    every_method,
+    linked,
+    plain_solve,
+    snapshot,
+)
+
+
+@pytest.fixture
+def no_repair(monkeypatch):
+    monkeypatch.setattr(careful, "search", lambda *_: "inaccurate")
+    monkeypatch.setattr(Solver, "finish", lambda *_, **__: Outcome("infeasible"))
+
+
+def spoil(monkeypatch, change):
+    """Have the solve of the model as built return ``change(outcome)``."""
+    take = attempts._take
+    monkeypatch.setattr(attempts, "_take", lambda h, outcome, f: take(h, change(outcome), f))
+
+
+def moved(column, to):
+    def change(outcome):
+        values = outcome.values.copy()
+        values[column] = to
+        return replace(outcome, values=values)
+
+    return change
+
+
+def small_model():
+    """Its columns are x, y, bought and count. The optimum is 40 + 2 + 3."""
+    m, x, y, _ = linked(C, 15, method="cc")
+    spare = m.add_variables(0, 9, [UNITS], name="bought")
+    count = m.add_variables(0, 5, integer=True, name="count")
+    m.add_constraints(spare >= 1, name="demand")
+    m.add_constraints(spare.sum() <= 2 * count, name="trucks")
+    m.add_objective(y + spare.sum() + 3 * count)
+    return m
+
+
+FAULTS = [
+    (moved(1, 30), "link 'f' is off the curve by 0."),
+    (moved(-2, 0.5), "constraint 'demand' for unit='B' is broken by 0.5"),
+    (moved(-2, -3), "'demand' for unit='B' is broken by 1"),
+    (moved(-1, 0.4), "'trucks' is broken by 2"),
+    (moved(-1, math.nan), "'count' is outside its bounds"),
+]
+
+
+@pytest.mark.parametrize(("change", "message"), FAULTS)
+def test_a_bad_point_is_repaired(change, message, monkeypatch):
+    spoil(monkeypatch, change)
+    result = pwl.solve(small_model())
+    assert (result.status, result.objective, result.reason) == ("optimal", pytest.approx(45), "")
+
+
+@pytest.mark.parametrize(("change", "message"), FAULTS)
+def test_a_point_beyond_repair_is_named(change, message, monkeypatch, no_repair):
+    spoil(monkeypatch, change)
+    m = small_model()
+    with pytest.warns(pwl.ToleranceWarning, match=message) as caught:
+        result = pwl.solve(m)
+    assert (result.status, result.gap, result.reason) == (
+        "inaccurate",
+        math.inf,
+        str(caught[0].message),
+    )
+    assert (m.termination_condition, caught[0].filename) == ("imprecise", __file__)
+
+
+def test_a_bad_point_at_a_limit_is_no_solution(monkeypatch, no_repair):
+    spoil(monkeypatch, lambda outcome: replace(moved(1, 30)(outcome), status="time_limit"))
+    m = small_model()
+    result = pwl.solve(m)
+    assert (result.status, math.isnan(result.objective), m.status) == (
+        "time_limit",
+        True,
+        "warning",
+    )
+
+
+@pytest.mark.parametrize("bound", [44, 46])
+def test_optimal_needs_a_bound_that_meets_the_gap_and_that_no_point_beats(bound, monkeypatch):
+    spoil(monkeypatch, lambda outcome: replace(outcome, bound=bound))
+    assert pwl.solve(small_model()).bound == pytest.approx(45, rel=1e-4)
+    monkeypatch.setattr(careful, "search", lambda *_: "inaccurate")
+    with pytest.warns(pwl.ToleranceWarning, match="feasible, but could not be proven"):
+        result = pwl.solve(small_model())
+    assert (result.status, result.bound) == ("inaccurate", 44 if bound == 44 else -math.inf)
+
+
+def test_the_fallback_cannot_lose_the_point_that_the_search_found(monkeypatch):
+    m, _, y, _ = linked(F, 2, 7)
+    m.add_objective(y)
+    find, solve = attempts.find_optimum, Solver.solve
+    monkeypatch.setattr(attempts, "find_optimum", lambda *given: (find(*given)[0], 1.0))
+    monkeypatch.setattr(careful, "search", lambda *_: "inaccurate")
+
+    def worst(highs, findings):
+        program = findings.translation.program
+        found = solve(highs, replace(program, cost=-program.cost))
+        return attempts._take(highs, replace(found, objective=8, bound=1.5), findings)
+
+    monkeypatch.setattr(attempts, "_as_built", worst)
+    with pytest.warns(pwl.ToleranceWarning):
+        result = pwl.solve(m)
+    assert (result.status, result.objective, result.bound) == ("inaccurate", pytest.approx(2), 1.5)
+
+
+@every_method
+@both_ways
+def test_rounding_in_bound_propagation(method, solve):
+    m = linopy.Model()
+    a, b = m.add_variables(0, 8692012.1), m.add_variables(0, 8453772.7)
+    x, y = m.add_variables(), m.add_variables()
+    m.add_constraints(a + b + x == 17145784.8)
+    pwl.add(m, pwl.Curve.from_pieces([[(0, 0)], [(1e6, 500), (5e6, 900)]]), x, y, method=method)
+    assert solve(m, y) == pytest.approx(0, abs=1e-6)
+
+
+@every_method
+@both_ways
+def test_costs_below_the_dual_tolerance(method, solve):
+    m = linopy.Model()
+    u, v, x, y = m.add_variables(0, 3e6), m.add_variables(), m.add_variables(), m.add_variables()
+    pwl.add(m, pwl.Curve([0, 4e6, 5e6, 9e6], [0, 0.1, 0.115, 0.115]), u, v, sense="<=")
+    xs, ys = np.array([[0, 3, 4, 8, 12, 15, 16, 19, 22], [0, 2, 6, 6, 1, 6, 6, 7, 2]])
+    pwl.add(m, pwl.Curve(1e6 * xs, 0.01 * ys), x, y, method=method)
+    m.add_constraints(x >= 15e6)
+    m.add_constraints(u + x <= 16e6)
+    assert solve(m, -1e-8 * u - v - 3 * y) == pytest.approx(-0.215)
+
+
+@every_method
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_tiny_cost_can_make_a_model_unbounded(method, sign):
+    f = pwl.Curve(1e7 * np.array([1, 4, 5, 7, 11, 13]), [0.05, 0.035, 0.03, 0.03, 0.13, 0.19])
+    m, x, y, _ = linked(f, -np.inf, np.inf, method=method)
+    objective = 3 * y - 2e-9 * x - 1e-9 * m.add_variables(0)
+    m.add_objective(sign * objective, sense="min" if sign > 0 else "max")
+    assert pwl.solve(m).status == "unbounded"
+
+
+@every_method
+@both_ways
+@pytest.mark.parametrize("most", [1e6, np.inf])
+def test_a_semi_continuous_variable_above_1e5(method, solve, most):
+    m = linopy.Model()
+    x, y, buy = (
+        m.add_variables(10, most, semi_continuous=True),
+        m.add_variables(),
+        m.add_variables(0),
+    )
+    pwl.add(m, pwl.Curve([0, 1e5, 5e5, 1e6], [0, 3e5, 4e5, 4.5e5]), x, y, method=method)
+    m.add_constraints(x + buy == 8e5)
+    assert solve(m, y + 2 * buy) == pytest.approx(430_000)
+
+
+@both_ways
+@pytest.mark.parametrize("hours", [1, 24])
+def test_a_big_m_of_the_users_own(solve, hours):
+    demand = along("hour", np.linspace(3, 27, hours))
+    m, x, y, _ = linked(C, 0 * demand, 30)
+    bought, contract = (
+        m.add_variables(0, coords=x.coords),
+        m.add_variables(binary=True, coords=x.coords),
+    )
+    m.add_constraints(bought <= 1e9 * contract)
+    m.add_constraints(x + bought >= demand)
+    best = np.minimum(np.interp(demand, [0, 10, 20, 30], [0, 30, 50, 60]), 20 + demand)
+    assert solve(m, (y + bought + 20 * contract).sum()) == pytest.approx(
+        float(best.sum()), rel=1e-4
+    )
+
+
+@pytest.mark.parametrize("kind", [1, 2])
+def test_a_set_of_the_users_own_with_no_bound(kind):
+    m = linopy.Model()
+    w = m.add_variables(0, coords=[along("k", [0] * 3).indexes["k"]])
+    m.add_sos_constraints(w, kind, "k")
+    m.add_constraints(w <= along("k", [5, 1, 4]))
+    m.add_objective(w.sum(), sense="max")
+    assert pwl.solve(m).objective == pytest.approx(4 + kind)
+
+
+@pytest.mark.parametrize("method", ["auto", "log", "sos2"])
+def test_a_link_that_the_user_relaxed_is_not_repaired(method):
+    m, _, y, link = linked(C, 15, method=method)
+    if method == "sos2":
+        m.remove_sos_constraints(link.variables["lambda"])
+    else:
+        link.variables["delta"].relax()
+    m.add_objective(y)
+    with pytest.warns(pwl.ToleranceWarning, match="relaxed or edited"):
+        result = pwl.solve(m)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(30))
+
+
+@every_method
+@pytest.mark.parametrize("by", ["bounds", "constraint"])
+def test_an_input_that_cannot_reach_its_curve_is_named(method, by):
+    least = along("unit", [1, 1], UNITS) * along("hour", [5, 5])
+    least.loc["B", 1] = 35
+    m, x, y, _ = linked(V, least * (by == "bounds"), 50, method=method)
+    m.add_constraints(x >= least * (by == "constraint"))
+    m.add_objective(y.sum())
+    result = pwl.solve(m)
+    assert result.status == "infeasible" and result.reason in repr(result)
+    assert result.reason == (
+        "In link 'f' for unit='B', hour=1, the bounds and constraints hold x between 35 and 50, "
+        "but the curve runs from 0 to 30."
+    )
+
+
+def test_other_reasons_for_infeasibility():
+    def reason(f, low, high, least_y=-np.inf):
+        m, _, y, _ = linked(f, low, high)
+        y.update(lower=least_y)
+        m.add_objective(y)
+        return pwl.solve(m).reason
+
+    assert "gap there" in reason(pwl.Curve.from_pieces([[(0, 0)], [(10, 8), (50, 28)]]), 3, 4)
+    assert "hold y between 70 and inf, but the curve runs from 0 to 60" in reason(V, 0, 30, 70)
+    assert reason(V, 0, 10, 20) == ""
+
+
+@pytest.mark.parametrize("method", ["auto", "cc", "sos2"])
+def test_compute_infeasibilities(method):
+    m, x, y, _ = linked(C, 0, 30, method=method)
+    z = m.add_variables(0, 5)
+    rows = m.add_constraints(x + z >= 9), m.add_constraints(x - z <= -2), m.add_constraints(y >= 0)
+    m.add_objective(y)
+    before = snapshot(m)
+    assert (pwl.solve(m).status, snapshot(m)) == ("infeasible", before)
+    assert m.compute_infeasibilities() == [int(row.labels) for row in rows[:2]]
+    assert plain_solve(m) == "infeasible"
