@@ -59,14 +59,14 @@ def sample(
 
 def refuse_pole(fn: Callable[..., ArrayLike], x: np.ndarray, y: np.ndarray) -> None:
     """Close in on the largest value among the samples, to see whether it keeps growing."""
-    size, decimals = np.abs(y), 7 - math.floor(math.log10(x[-1] - x[0]))
+    size, decimals = np.abs(y), 4 - math.floor(math.log10(x[-1] - x[0]))
     for _ in range(8):
         k = int(size.argmax())
         x = np.linspace(x[max(k - 1, 0)], x[min(k + 1, len(x) - 1)], 22)
         size = np.abs(finite_values(fn, x))
         if size.max() > 100 * np.abs(y).max():
             raise ValueError(
-                f"The function blows up near x = {round(x[size.argmax()], decimals) + 0.0:g}. "
+                f"The function blows up near x = {round(x[size.argmax()], decimals) + 0.0:.15g}. "
                 "Approximate each side on its own, stopping short of it, and join them with "
                 "Curve.from_pieces."
             )

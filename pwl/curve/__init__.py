@@ -281,7 +281,8 @@ class Curve(Function):
     def _interpolate(self, rows: np.ndarray, *inputs: np.ndarray) -> Arrays:
         (at,), x = inputs, self._coordinates[0]
         k = last_at_or_before(x, rows, at)
-        if (outside := np.flatnonzero((k < 0) | ~self._joined[rows, k])).size:
+        off = (k < 0) | (~self._joined[rows, k] & (x[rows, k] != at))
+        if (outside := np.flatnonzero(off)).size:
             at, row = at.copy(), rows[outside]
             for end, inner in ((0, -1), (1, 2)):  # the end of the last piece, the start of the next
                 ends, inners = (

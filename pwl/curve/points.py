@@ -9,9 +9,12 @@ import numpy as np
 
 from pwl.data.arrays import Arrays, gather
 from pwl.data.labels import Entities
+from pwl.data.notices import warn
 from pwl.data.numeric import is_single_precision, labelled
 from pwl.data.points import (
+    BY_POSITION,
     Namer,
+    are_shuffled_row_numbers,
     check_values,
     order_by_label,
     order_by_value,
@@ -25,7 +28,6 @@ def along_points(given: Mapping[str, ArrayLike]) -> tuple[Entities, dict[str, np
     """Each argument with one row an entity, matched by label, and one column a point."""
     arrays = {name: labelled(values, name, "point") for name, values in given.items()}
     order = arrays["x"].indexes.get("point")
-    x_has_labels = order is not None
     for name, array in arrays.items():
         if "point" not in array.dims:
             raise ValueError(
@@ -33,9 +35,12 @@ def along_points(given: Mapping[str, ArrayLike]) -> tuple[Entities, dict[str, np
                 "one that runs along the curve: .rename({'old_name': 'point'})."
             )
         own = array.indexes.get("point")
-        moved = None if x_has_labels else order_by_value(own, arrays["x"].values)
-        if moved is None and order is not None:
-            moved = order_by_label(own, order, name)
+        moved = None if order is None else order_by_label(own, order, name)
+        if moved is None and own is not None and not (order is not None and own.equals(order)):
+            moved = order_by_value(own, arrays["x"].values)
+            if moved is not None and are_shuffled_row_numbers(given[name]):
+                warn(f"The labels of {name} may be values of x, or row numbers. {BY_POSITION}")
+                moved = None
         arrays[name] = array if moved is None else array.isel(point=moved)
         order = arrays[name].indexes.get("point") if order is None else order
     entities = Entities.common({name: Entities.of(a, ["point"]) for name, a in arrays.items()})

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from pwl.data.arrays import first
+from pwl.data.notices import warn
 from pwl.data.numeric import as_typed
 
 Namer = Callable[[int], str]
 
+BY_POSITION = "It was read by position: relabel it or pass .values to say so, or put it in order."
 _PATH = (
     "If it is a path that does fold back, count its points with a parameter t, and make x and y "
     "two outputs: f = Curve(range(len(xs)), {'x': xs, 'y': ys}), and then "
@@ -75,26 +77,57 @@ def onto_end(at: np.ndarray, end: np.ndarray, width: np.ndarray) -> np.ndarray:
 
 
 def order_by_label(labels: pd.Index | None, wanted: pd.Index, name: str) -> np.ndarray | None:
-    """The positions that put ``labels`` in the order of ``wanted``, if it has them all."""
-    if labels is None or labels.equals(wanted) or not labels.isin(wanted).all():
+    """The positions that put ``labels`` in the order of ``wanted``, if they are the same set."""
+    if labels is None or labels.equals(wanted):
+        return None
+    shared, as_many = labels.isin(wanted), len(labels) == len(wanted)
+    if not (as_many and shared.all()):
+        # Row numbers overlap by chance. Other labels do not.
+        if (
+            labels.dtype.kind not in "iu"
+            and shared.any()
+            and not wanted[wanted.isin(labels)].equals(labels[shared])
+        ):
+            warn(f"{name} has some labels of the points, in another order. {BY_POSITION}")
         return None
     if not (labels.is_unique and wanted.is_unique):
-        if len(labels) != len(wanted):
-            return None
         raise ValueError(
             f"{name} has its labels in another order than the points, and one is repeated. Put "
             "them in one order, or pass .values."
         )
-    return np.argsort(wanted.get_indexer(labels))
+    return labels.get_indexer(wanted)
 
 
 def order_by_value(labels: pd.Index | None, points: np.ndarray) -> np.ndarray | None:
     """The position of each point among ``labels``, if those are the points in some order."""
-    if labels is None or isinstance(labels, pd.RangeIndex) or points.shape != labels.shape:
+    if labels is None or points.shape != labels.shape:
         return None
-    numbers = pd.to_numeric(labels.to_flat_index().astype(str), errors="coerce").to_numpy(float)
+    numbers = as_numbers(labels)
+    if (numbers == np.arange(len(numbers))).all() and isinstance(labels, pd.RangeIndex):
+        return None  # what pandas calls rows that have no labels
     ours, theirs = np.argsort(points, kind="stable"), np.argsort(numbers, kind="stable")
     rounding = 1e-3 * np.diff(points[ours]).min(initial=np.inf)
     if not (np.abs(points[ours] - numbers[theirs]) < rounding).all():
         return None
     return theirs[np.argsort(ours)]
+
+
+def as_numbers(labels: pd.Index) -> np.ndarray:
+    """The number in each label, as in ``"3,000 rpm"`` or ``("cost", 3000)``; NaN if it has none."""
+    if labels.dtype.kind in "iuf":
+        return labels.to_numpy(float, na_value=np.nan)
+    text = pd.Index(
+        [str(label[-1] if isinstance(label, tuple) else label) for label in labels], dtype=str
+    )
+    text = text.str.replace(r",(\d{3})\b", r"\1", regex=True)
+    number = text.str.extract(r"^[^\d-]*(-?\d+\.?\d*(?:e[-+]?\d+)?)\D*$", expand=False)
+    return pd.to_numeric(number).to_numpy(float)
+
+
+def are_shuffled_row_numbers(given: object) -> bool:
+    """Whether a pandas object is labelled as one with no labels is, once it has been sorted."""
+    if not isinstance(given, pd.Series | pd.DataFrame) or given.index.name is not None:
+        return False
+    labels = given.index
+    counts = labels.dtype.kind in "iu" and (np.sort(labels) == np.arange(len(labels))).all()
+    return counts and not labels.is_monotonic_increasing

@@ -1,7 +1,5 @@
 """Reading curves from a long table: one row a point."""
 
-import re
-import unicodedata
 from collections.abc import Hashable, Sequence
 from functools import partial
 
@@ -11,12 +9,11 @@ import pandas as pd
 from pwl.data.arrays import first
 from pwl.data.columns import column
 from pwl.data.labels import Entities
+from pwl.data.matching import spelled_twice
 from pwl.data.notices import warn
 from pwl.data.numeric import floats, is_blank, is_single_precision
 from pwl.data.points import widen_ends
-from pwl.data.totals import warn_of_unnamed_totals, without_totals
-
-_DATE = r"\s*\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T].*)?"
+from pwl.data.totals import warn_of_totals
 
 
 def read_table(
@@ -30,8 +27,9 @@ def read_table(
             f"by={list(by)!r} must name the columns that tell curves apart, each once, and "
             "neither x, y nor 'point'."
         )
-    kept = without_totals(table, [column(table, name) for name in values])
-    table = table if kept.all() else table[kept]
+    found = {name: column(table, name).name for name in (*values, *by)}
+    if len(set(found.values())) < len(found):
+        raise ValueError(f"Two of {list(found)} can only mean one column of {list(table)}.")
     numbers = np.array([floats(column(table, n), partial(_cell, table, n)) for n in values])
     keys = {name: column(table, name) for name in by}
     unnamed = {name: _blanks(key) for name, key in keys.items()}
@@ -45,13 +43,13 @@ def read_table(
         if bad := first(used & unnamed[name]):
             raise ValueError(
                 f"{_cell(table, name, bad[0])} is blank, so the point belongs to no curve. "
-                "Fill it in or drop the row. If the file says 'NA' or 'None' there, read it with "
-                "keep_default_na=False."
+                "Fill it in, or drop the row if it is a total. If the file says 'NA' or 'None' "
+                "there, read it with keep_default_na=False."
             )
         codes, indexes[name] = _factorize(key[used], name)
         entity = entity * len(indexes[name]) + codes
     entities = Entities(indexes)
-    warn_of_unnamed_totals(numbers[:, used].T, entity, table.index[used])
+    warn_of_totals(table if used.all() else table[used], numbers[:, used].T, entity)
 
     point = pd.Series(entity).groupby(entity).cumcount().to_numpy()
     wide = np.full((len(values), entities.size, point.max() + 1), np.nan)
@@ -73,34 +71,19 @@ def _blanks(key: pd.Series) -> np.ndarray:
 def _factorize(key: pd.Series, name: Hashable) -> tuple[np.ndarray, pd.Index]:
     """The number of each row's label, and the labels. Two that differ by padding alone are one."""
     codes, uniques = pd.factorize(key)
-    labels = uniques.tolist()
-    if uniques.dtype.kind in "OSU":
-        merged, stripped = pd.factorize(pd.Index([str(label).strip() for label in labels]))
-        spellings = np.bincount(merged)
-        firsts = np.unique(merged, return_index=True)[1]
-        labels = [labels[k] if spellings[merged[k]] == 1 else stripped[merged[k]] for k in firsts]
-        codes = merged[codes]
-        _warn_of_twins(labels, name)
-    return codes, pd.Index(labels, name=name, tupleize_cols=False)
-
-
-def _warn_of_twins(labels: list[Hashable], name: Hashable) -> None:
-    seen: dict[Hashable, Hashable] = {}
-    is_dated = pd.Index(labels, dtype=str).str.fullmatch(_DATE)
-    dates = pd.Series(labels, dtype=str)[is_dated]
-    # Only a column that mixes spellings can hold one date twice, and parsing it is slow.
-    if dates.str.replace(r"\d+", "0", regex=True).nunique() > 1:
-        dates = pd.to_datetime(dates, format="mixed", errors="coerce", utc=True).dropna()
-    for position, label in enumerate(labels):
-        text = unicodedata.normalize("NFKC", str(label)).casefold()
-        key = re.sub(r"[\s_\u200b\ufeff]+|[.,;:'\"*]+\s*$|^['\"]", "", text)
-        twin = seen.setdefault(dates.get(position, key) if is_dated[position] else key, label)
-        if twin != label:
-            warn(
-                f"Column {name!r} has the labels {twin!r} and {label!r}, which make two curves. "
-                "If they are one, spell them alike."
-            )
-            return
+    labels = pd.Index(uniques.tolist(), name=name, tupleize_cols=False)
+    if labels.dtype.kind not in "OSU" or isinstance(labels, pd.IntervalIndex | pd.PeriodIndex):
+        return codes, labels
+    merged, stripped = pd.factorize(labels.astype(str).str.strip())
+    if len(stripped) < len(labels):
+        only_spelling = labels[np.unique(merged, return_index=True)[1]]
+        labels = only_spelling.where(np.bincount(merged) == 1, stripped).infer_objects()
+    if twins := spelled_twice(stripped):
+        warn(
+            f"Column {name!r} has the labels {twins[0]!r} and {twins[1]!r}, which make two "
+            "curves. If they are one, spell them alike."
+        )
+    return merged[codes], labels
 
 
 def _sort_where_safe(wide: np.ndarray) -> np.ndarray:

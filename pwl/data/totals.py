@@ -7,58 +7,64 @@ import pandas as pd
 
 from pwl.data.notices import warn
 
-_WORDS = r"(grand |sub-? ?)?totals?|totale?|totaal|sum|summe|somme|suma|gesamt|average|mean|all"
-_TOTAL = re.compile(rf"(.+ )?({_WORDS})( .+)?:?", re.IGNORECASE)
-_ALONE = re.compile(rf"({_WORDS}) ?:?", re.IGNORECASE)
+_TOTAL = re.compile(r"\b(sub)?(total[es]?|totaal|sum|summe|suma|gesamt\w*)\b", re.IGNORECASE)
+_AVERAGE = re.compile(r"\b(average|mean|avg)\b", re.IGNORECASE)
+MOST_READ = 1000
 
 
-def without_totals(table: pd.DataFrame, values: list[pd.Series]) -> np.ndarray:
-    """Which rows to keep. One is left out, with a warning, if it is called a total and either adds
-    up the rows before it, or is the only row so called."""
-    texts = [table.index.get_level_values(level) for level in range(table.index.nlevels)]
-    texts += [column for _, column in table.items()]
-    named, alone = np.zeros((2, len(table)), dtype=bool)
-    for text in texts:
-        if text.dtype.kind in "OSU":
-            codes, words = pd.factorize(text.astype(str) if text.dtype == object else text)
-            for flags, pattern in ((named, _TOTAL), (alone, _ALONE)):
-                matches = [bool(pattern.fullmatch(str(word).strip())) for word in words]
-                rows = np.array([*matches, False])[codes]
-                flags |= rows if pattern is _TOTAL or rows.sum() == 1 else False
-    if not named.any() or named.all():
-        return np.ones(len(table), dtype=bool)
-    numbers = pd.DataFrame([pd.to_numeric(v, errors="coerce").to_numpy(float) for v in values]).T
-    blocks = numbers[~named].groupby(np.cumsum(named)[~named]).sum()
-    before = blocks.reindex(np.cumsum(named) - 1).to_numpy()  # back to the last total
-    adds_up = _equal(numbers.to_numpy(), before) | _equal(numbers.to_numpy(), blocks.sum().values)
-    total = alone | (named & adds_up)
-    if total.any():
-        rows = ", ".join(map(repr, table.index[total][:5].tolist()))
-        warn(f"Left out the totals in row {rows} of the table. Drop such rows, or rename a point.")
-    return ~total
+def warn_of_totals(table: pd.DataFrame, numbers: np.ndarray, entity: np.ndarray) -> None:
+    """Warn of a row that is called a total, or adds up others. It is kept, for it may be a point.
 
+    ``numbers`` has the x and outputs of each row, and ``entity`` its curve.
+    """
+    numbers = np.nan_to_num(numbers)
+    starts = np.flatnonzero(np.diff(entity, prepend=-1))  # of each run of one curve's rows
+    lengths, sums = np.diff(starts, append=len(entity)), np.add.reduceat(numbers, starts)
+    run, is_lone = np.repeat(np.arange(len(starts)), lengths), np.bincount(entity)[entity] == 1
+    is_end = np.zeros(len(entity), dtype=bool)
+    is_end[[0, -1]] = True
+    of_run = _close(2 * numbers[:, :1], sums[run, :1], 0.03)  # half the sum, itself included
+    of_table = is_end & _close(2 * numbers, numbers.sum(axis=0), np.where(is_lone, 0.02, 1e-3))
+    of_neighbour = np.zeros(len(entity), dtype=bool)
+    for side in (-1, 1):
+        beside = (run[is_lone] + side).clip(0, len(starts) - 1)
+        of_neighbour[is_lone] |= _close(numbers[is_lone], sums[beside], 0.02) & (
+            lengths[beside] > 2
+        )
+    # 20 + 30 = 50 is too common to mean anything by itself.
+    is_sum = of_neighbour | (of_table & (np.count_nonzero(numbers[:, 0]) > np.where(is_lone, 2, 3)))
 
-def warn_of_unnamed_totals(numbers: np.ndarray, entity: np.ndarray, rows: pd.Index) -> None:
-    """Warn of a first or last row that adds up all the others, or a curve of one row that adds up
-    the curve before it. ``numbers`` has a row for each of ``rows``."""
-    starts = np.flatnonzero(np.diff(entity, prepend=-1))
-    is_alone = np.bincount(entity)[entity] == 1
-    subtotals = starts[1:][is_alone[starts[1:]]]
-    candidates = [(len(rows) - 1, slice(-1)), (0, slice(1, None))]
-    candidates += [(row, slice(starts[starts.searchsorted(row) - 1], row)) for row in subtotals]
-    for row, others in candidates:
-        # 10 + 20 = 30 is too common on an even grid to mean anything.
-        x = numbers[others, 0]
-        even = len(x) < 4 and not is_alone[row] and np.ptp(np.diff([0, *x[x != 0], x.sum()])) == 0
-        sums = np.nansum(numbers[others], axis=0)
-        if (x != 0).sum() > 1 and not even and _equal(numbers[row], sums, 1e-9):
+    stands_out = (lengths[run] == 1) & (lengths.max() > 1)
+    groups = (is_sum, is_end, is_lone, stands_out, of_run)
+    rows = np.unique(np.concatenate([np.flatnonzero(flags)[:MOST_READ] for flags in groups]))
+    texts = [
+        [c for c in _cells(row) if isinstance(c, str) and c.strip()]
+        for row in table.iloc[[*rows, len(table) // 2]].itertuples()
+    ]
+    usual = texts.pop()
+    for row, words in zip(rows, texts, strict=True):
+        own = " ".join(word for word in words if word not in usual)
+        is_named = _TOTAL.search(own) and (
+            of_run[row] or of_table[row] or stands_out[row] or len(starts) == 1
+        )
+        if (
+            is_sum[row]
+            or is_named
+            or (stands_out[row] and _AVERAGE.search(own))
+            or (of_table[row] and len(words) < len(usual))
+        ):
             warn(
-                f"Row {rows[row]} of the table is the sum of other rows, and was taken for a "
+                f"Row {table.index[row]} of the table looks like a total, but was taken for a "
                 "point. If it is a total, drop it."
             )
             return
 
 
-def _equal(numbers: np.ndarray, sums: np.ndarray, rounding: float = 1e-3) -> np.ndarray:
-    close = np.isclose(numbers, sums, rtol=rounding, atol=0)
-    return (close | np.isnan(numbers)).all(axis=-1) & (close & (numbers != 0)).any(axis=-1)
+def _cells(row: tuple[object, ...]) -> tuple[object, ...]:
+    return (*row[0], *row[1:]) if isinstance(row[0], tuple) else row
+
+
+def _close(numbers: np.ndarray, sums: np.ndarray, rounding: np.ndarray | float) -> np.ndarray:
+    """Whether each row is its sums, but for rounding, and not all 0."""
+    close = np.abs(numbers - sums) <= np.reshape(rounding, (-1, 1)) * np.abs(sums)
+    return np.logical_and.reduce(close.T) & (numbers[:, 0] != 0)

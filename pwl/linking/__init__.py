@@ -64,6 +64,7 @@ def add(
         Booleans, matched by label, that say which entries are linked. Under linopy's legacy
         arithmetic, the constant 0 in an expression looks like a masked entry. It is linked if
         ``where`` says so; with no ``where`` it is not, and draws a :class:`DataWarning`.
+        There a masked variable plus a constant is that constant: leave it out with ``where``.
     name
         The prefix of the new variables, rows and dimensions; by default ``curve0``,
         ``curve1`` and so on.

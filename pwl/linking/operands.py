@@ -124,6 +124,8 @@ class Operands:
 
 def _flags(where: Any, entities: Entities) -> xr.DataArray:
     """``where`` with dimensions; a plain array, or a Series with no name, has those of the link."""
+    if isinstance(where, pd.Series) and where.dtype.kind == "b" and not where.hasnans:
+        where = where.astype(bool)
     if isinstance(where, pd.Series) and all(where.index.names):
         where = xr.DataArray(where) if where.index.nlevels == 1 else where.to_xarray()
     elif isinstance(where, pd.DataFrame) and where.index.name and where.columns.name:

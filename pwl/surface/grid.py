@@ -10,7 +10,16 @@ from pwl.data.arrays import Arrays, first, gather
 from pwl.data.labels import Entities
 from pwl.data.notices import warn
 from pwl.data.numeric import call_elementwise, floats, is_single_precision, labelled
-from pwl.data.points import Namer, check_values, order_by_value, rising_order, widen_ends
+from pwl.data.points import (
+    BY_POSITION,
+    Namer,
+    are_shuffled_row_numbers,
+    as_numbers,
+    check_values,
+    order_by_value,
+    rising_order,
+    widen_ends,
+)
 from pwl.typing import ArrayLike, Heights
 
 GRID = ("point1", "point2")
@@ -28,7 +37,11 @@ def read_grid(
         for a, v in zip(lines, x, strict=True)
     ]
     by_label = any(isinstance(line, xr.DataArray) for line in x)
-    tables = {name: _table(z, name, lines, along, by_label) for name, z in outputs.items()}
+    names = [getattr(line, "name", None) for line in x]
+    tables = {
+        name: _table(_upright(z, names), name, lines, along, by_label)
+        for name, z in outputs.items()
+    }
 
     given = {"x1": lines[0], "x2": lines[1], **tables}
     entities = Entities.common({name: Entities.of(a, GRID) for name, a in given.items()})
@@ -84,6 +97,13 @@ def _grid_dim(line: xr.DataArray, other: xr.DataArray, name: str) -> Hashable:
     return own[-1]
 
 
+def _upright(z: Heights, names: list[Hashable]) -> Heights:
+    """``z``, turned if its rows are named as the second input and its columns as the first."""
+    if isinstance(z, pd.DataFrame) and names == [z.columns.name, z.index.name] != names[::-1]:
+        return z.T
+    return z
+
+
 def _table(
     z: Heights, name: str, lines: list[xr.DataArray], along: list[Hashable], by_label: bool
 ) -> xr.DataArray:
@@ -111,7 +131,7 @@ def _table(
         labels = [axis.to_flat_index() for axis in z.axes] if isinstance(z, pd.DataFrame) else []
         coords = {dim: axis.rename(dim) for dim, axis in zip(GRID, labels, strict=False)}
         table, by_name = xr.DataArray(values, coords, GRID), False
-    table = _match_grid_lines(table, name, lines, by_name)
+    table = _match_grid_lines(table, name, lines, by_name, are_shuffled_row_numbers(z))
     for number, (line, dim) in enumerate(zip(lines, GRID, strict=True), start=1):
         if table.sizes[dim] != line.sizes[dim]:
             raise ValueError(
@@ -125,36 +145,48 @@ def _table(
 
 
 def _match_grid_lines(
-    table: xr.DataArray, name: str, lines: list[xr.DataArray], by_name: bool
+    table: xr.DataArray, name: str, lines: list[xr.DataArray], by_name: bool, shuffled: bool
 ) -> xr.DataArray:
     """The table turned and ordered as the grid is, where its labels are the grid lines."""
-
-    def orders(dims: Sequence[str]) -> list[np.ndarray | None]:
-        pairs = zip(dims, lines, strict=True)
-        return [order_by_value(table.indexes.get(dim), line.values) for dim, line in pairs]
-
-    upright, turned = (sum(o is not None for o in orders(dims)) for dims in (GRID, GRID[::-1]))
-    if turned > upright and not by_name:
-        table = table.rename(dict(zip(GRID, GRID[::-1], strict=True)))
-    for number, (dim, line, order) in enumerate(zip(GRID, lines, orders(GRID), strict=True), 1):
-        if dim not in table.indexes or (by_name and dim in line.indexes):
+    shared = []  # the lines of each axis, if all surfaces have the same
+    for dim, line in zip(GRID, lines, strict=True):
+        rows = line.transpose(..., dim).values.reshape(-1, line.sizes[dim])
+        shared.append(rows[0] if (rows == rows[0]).all() else np.zeros(0))
+    orders, turned = (
+        [
+            order_by_value(table.indexes.get(dim), line)
+            for dim, line in zip(dims, shared, strict=True)
+        ]
+        for dims in (GRID, GRID[::-1])
+    )
+    upright, across = (sum(order is not None for order in found) for found in (orders, turned))
+    if across > upright and not by_name:
+        if across == 2 or table.sizes[GRID[0]] != table.sizes[GRID[1]]:
+            table, orders = table.rename(dict(zip(GRID, GRID[::-1], strict=True))), turned
+        elif not _counts(table.indexes[GRID[turned[0] is not None]]):
+            warn(f"{name} has the grid lines of one input along the other's axis. {BY_POSITION}")
+    elif shuffled and orders[0] is not None and orders[1] is None:
+        warn(f"The rows of {name} may be labelled by x1, or just numbered. {BY_POSITION}")
+        orders[0] = None
+    for number, (dim, points, order) in enumerate(zip(GRID, shared, orders, strict=True)):
+        labels = table.indexes.get(dim)
+        if labels is None or (by_name and dim in lines[number].indexes):
             continue
         if order is not None:
             table = table.isel({dim: order}).drop_vars(dim)
-        elif line.ndim == 1 and not isinstance(table.indexes[dim], pd.RangeIndex):
-            labels = pd.to_numeric(table.indexes[dim].astype(str), errors="coerce").to_numpy(float)
-            counting = (np.diff(labels) == 1).all()
-            if (
-                len(labels) == len(line)
-                and not counting
-                and (np.diff(labels) * np.diff(line) < 0).any()
-            ):
-                warn(
-                    f"Along x{number}, {name} has the labels {labels.tolist()}, which are not the "
-                    "grid lines and run in another order. It was read by position: relabel it, "
-                    "or pass .values."
-                )
+            continue
+        only_count = len(labels) != len(points) or _counts(labels) or (shuffled and number == 0)
+        if not only_count and (np.diff(as_numbers(labels)) * np.diff(points) < 0).any():
+            warn(
+                f"Along x{number + 1}, {name} has the labels {labels.tolist()}, which are not the "
+                f"grid lines and run in another order. {BY_POSITION}"
+            )
     return table
+
+
+def _counts(labels: pd.Index) -> bool:
+    numbers = as_numbers(labels)
+    return bool(numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
 
 
 def _tabulate(

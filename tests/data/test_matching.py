@@ -16,7 +16,15 @@ DAYS = pd.date_range("2030-02-01", periods=2, name="day")
 
 @pytest.mark.parametrize("kind", [pd.DataFrame, xr.DataArray])
 @pytest.mark.parametrize(
-    "table", [HEIGHTS, HEIGHTS.T, HEIGHTS.iloc[[1, 2, 0]], HEIGHTS.rename(columns=str).T]
+    "table",
+    [
+        HEIGHTS,
+        HEIGHTS.T,
+        HEIGHTS.iloc[[1, 2, 0]],
+        HEIGHTS.rename(columns=str).T,
+        HEIGHTS.rename(columns="{:,} rpm".format),
+        HEIGHTS.set_axis(range(3000, 1999, -500), axis=1),
+    ],
 )
 def test_a_labelled_table_is_read_by_label(kind, table):
     s = pwl.Surface(LINES, kind(table))
@@ -34,12 +42,37 @@ def test_series_are_matched_by_label():
     assert pwl.Curve(x, y).y.values.tolist() == [0, 5, 9]
     assert pwl.Curve([0, 1, 3], {"x": x, "y": y})(1) == {"x": 1, "y": 5}
     assert pwl.Curve([0, 1, 3], pd.Series({3: 9, 0: 0, 1: 5}))(1) == 5
-    assert pwl.Curve.from_slopes(x, pd.Series({"b": 2, "a": 5}))(3) == 9
+    assert pwl.Curve(pd.Series([0, 10, 20]), pd.Series([5, 3, 1], [20, 10, 0]))(0) == 1
+    with pytest.warns(pwl.DataWarning, match="slopes has some labels of the points"):
+        pwl.Curve.from_slopes(x, pd.Series({"b": 2, "a": 5}))
     assert pwl.Curve(x, y.reset_index(drop=True))(1) == 0
     s = pwl.Surface(LINES, HEIGHTS)
     assert s(pd.Series({"a": 0, "b": 4}), pd.Series({"b": 2000, "a": 3000})).tolist() == [9, 1]
     with pytest.raises(ValueError, match="one is repeated"):
         pwl.Curve(x.set_axis(list("aab")), y.set_axis(list("aba")))
+
+
+def test_row_numbers_left_by_sorting_are_not_labels():
+    offers = pd.DataFrame({"mw": [10, 5, 20], "price": [3, 1, 2]}).sort_values("price")
+    assert pwl.Curve.from_slopes(pd.Series([0, *offers.mw.cumsum()]), offers.price)(35) == 75
+    with pytest.warns(pwl.DataWarning, match="row numbers.*by position"):
+        assert pwl.Curve([0, 1, 2], offers.mw)(0) == 5
+    with pytest.warns(pwl.DataWarning, match="just numbered.*by position"):
+        assert pwl.Surface(([0, 1, 2], [10, 20]), offers)(0, 10) == 5
+    saved = pd.DataFrame(HEIGHTS.values, columns=["0", "1", "2"])
+    assert pwl.Surface(([0, 1, 2], LINES[1]), saved)(0, 3000) == 4
+
+
+def test_the_axes_of_a_square_table_are_told_by_name():
+    a, b = pd.Index([0, 1], name="a"), pd.Index([0, 1], name="b")
+    assert pwl.Surface((a, b), pd.DataFrame([[0, 1], [2, 3]], b, a))(1, 0) == 1
+
+
+def test_intervals_match_the_labels_inside_them():
+    assert by_day(pd.interval_range(0, 2))(along("day", [1, 1], [1.5, 0.5])).values.tolist() == [
+        2,
+        1,
+    ]
 
 
 def by_day(labels):
@@ -55,6 +88,7 @@ def by_day(labels):
         (["01.02.2030", "02.02.2030"], DAYS),
         (["2/1/2030", "2/2/2030"], DAYS),
         (["1 Feb 2030", "2 Feb 2030"], DAYS),
+        (["01-Feb-30", "02-Feb-30"], DAYS),
         (DAYS.date, DAYS),
         (DAYS.to_period(), DAYS),
         (DAYS, DAYS.strftime("%Y-%m-%d")),
@@ -81,6 +115,7 @@ def test_labels_with_one_reading_are_matched(in_table, in_model):
             pd.to_datetime(["2030-01-02", "2030-02-01"]),
             "text.*dates.*more than one",
         ),
+        (["01/02/2030", "01/03/2030"], pd.to_datetime(["2030-01-02"]), "more than one"),
         (["Monday", "Tuesday"], DAYS, "text.*dates with no time zone.*no reading"),
         (DAYS.tz_localize("UTC"), DAYS.shift(9), "with a time zone.*with no time zone"),
         (

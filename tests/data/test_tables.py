@@ -82,6 +82,14 @@ def read(text, by="unit"):
     return Curve.from_frame(pd.read_csv(io.StringIO(text)), "mw", "cost", by)
 
 
+@pytest.mark.parametrize(
+    "twins", [("2030-02-01", "01.02.2030"), ("1/2/2030", "01/02/2030"), ("1", "01")]
+)
+def test_one_date_or_number_spelled_two_ways(twins):
+    with pytest.warns(DataWarning, match="two curves"):
+        Curve.from_frame(pd.DataFrame({"day": twins, "x": [0, 1], "y": [0, 1]}), "x", "y", "day")
+
+
 def test_a_file_in_another_encoding():
     with pytest.raises(ValueError, match="encoding='utf-16'"):
         Curve.from_frame(
@@ -99,7 +107,8 @@ def test_a_file_in_another_encoding():
         ("Alpha", "Alpha."),
         ("Unit 1", "Unit  1"),
         ("Z\u00fcrich", "Zu\u0308rich"),
-        ("2030-01-15", "1/15/2030"),
+        ("St John's", "St John\u2019s"),
+        ("A-1", "A\u20131"),
     ],
 )
 def test_one_label_spelled_two_ways(one, other):
@@ -119,25 +128,50 @@ def test_labels_that_are_not_twins_or_totals(labels):
 
 
 @pytest.mark.parametrize(
-    "row", ["Total,38,84", "TOTAL:,,84", "Grand total,38,84", "Average,7.6,16.8", ",Total,84"]
+    ("rows", "by", "row"),
+    [
+        ("A,10,30|A,20,50|B,0,0|B,8,4|Total,38,84", "unit", 4),
+        ("A,10,30|A,20,50|B,0,0|B,8,4|Total (MW),38,4", "unit", 4),
+        ("A,10,30|A,20,50|B,0,0|B,8,4|Yhteensä,38,85", "unit", 4),
+        ("A,10,30|A,20,50|Average,15,40|B,0,0|B,8,4|Average,4,2", "unit", 2),
+        ("A,1,.14|A,2,.24|A Total,3,.4|B,1,.14|B,3,.54|B Total,4,.7", "unit", 2),
+        ("A yht.,35,101|A,5,1|A,10,30|A,20,70|B,0,0|B,8,4", "unit", 0),
+        ("low,10,30|mid,20,50|Total,30,80", None, 2),
+        ("low,10,30|mid,20,50|,30,80", None, 2),
+        (",0,0|,10.4,30.24|,20.3,70.44|,33,99.14|,63.7,199.8", None, 4),
+    ],
 )
-def test_a_row_of_totals_is_no_curve(row):
-    with pytest.warns(DataWarning, match="Left out the totals in row 5"):
-        assert read(CSV + row)(4).to_series().to_dict() == {"A": 12, "B": 2}
+def test_a_row_of_totals_draws_a_warning(rows, by, row):
+    with pytest.warns(DataWarning, match=f"Row {row} of the table looks like a total"):
+        read("unit,mw,cost\n" + rows.replace("|", "\n"), by)
 
 
-def test_subtotals():
-    text = "unit,mw,cost\nA,10,30\nA,20,50\nA Total,30,80\nB,0,0\nB,8,4\nB Total,8,4\n"
-    with pytest.warns(DataWarning, match="row 2, 5"):
-        assert read(text).x.unit.values.tolist() == AB
-    with pytest.warns(DataWarning, match="Row 2 of the table is the sum"):
-        read(text.replace(" Total", " yhteensä"))
+@pytest.mark.parametrize(
+    ("row", "message"), [(",38,84", "if it is a total"), ("A,Total,84", "'Total'")]
+)
+def test_a_row_of_totals_that_cannot_be_a_point(row, message):
+    with pytest.raises(ValueError, match=message):
+        read(CSV + row)
 
 
-def test_a_row_of_totals_is_no_point():
-    text = "note,mw,cost\nlow,10,30\nmid,20,50\nhigh,30,60\nTotal,60,140\n"
-    with pytest.warns(DataWarning, match="Left out the totals in row 3"):
-        assert read(text, by=None).x.values.tolist() == [10, 20, 30]
-    with pytest.warns(DataWarning, match="Row 3 of the table is the sum"):
-        read(text.replace("Total", ""), by=None)
-    assert read("mw,cost\n0,0\n10,1\n20,4\n30,5\n", by=None).n_segments == 3
+@pytest.mark.parametrize(
+    ("rows", "by"),
+    [
+        ("low,10,30|average,22,50|high,40,120", None),
+        (",0,0|,20,2|,30,3|,50,5", None),
+        ("Oise,0,0|Oise,100,50|Total,0,0|Total,100,50|Total,200,70", "unit"),
+        ("G1_11,0,0|G1_11,1,1|G11_1,0,0|G11_1,2,1", "unit"),
+    ],
+)
+def test_rows_that_only_resemble_totals_or_twins(rows, by):
+    assert read("unit,mw,cost\n" + rows.replace("|", "\n"), by).x.count() == rows.count("|") + 1
+
+
+def test_unused_columns_may_hold_anything():
+    table = TABLE.assign(raw=[b"\xff"] * 5, lists=[[1]] * 5)
+    assert Curve.from_frame(table, "mw", "cost", "unit")(4).values.tolist() == [12, 2]
+
+
+def test_one_column_cannot_stand_for_two_names():
+    with pytest.raises(ValueError, match="can only mean one column"):
+        Curve.from_frame(TABLE, "mw", "MW", "unit")

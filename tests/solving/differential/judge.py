@@ -1,6 +1,6 @@
 """Comparing ``pwl.solve`` with the oracle. Run as a module, it tries a range of seeds.
 
-python -m tests.differential.judge 0 100000
+python -m tests.solving.differential.judge 0 100000
 """
 
 import gc
@@ -13,8 +13,8 @@ from fractions import Fraction
 from functools import partial
 
 import pwl
-from tests.differential.cases import in_linopy, random_case
-from tests.differential.oracle import optimum
+from tests.solving.differential.cases import in_linopy, random_case
+from tests.solving.differential.oracle import optimum
 
 TOLERANCE = 1e-5
 """In the case's own units, where the detail of its curves is about 1."""

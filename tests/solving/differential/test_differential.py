@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from tests.differential.judge import judge
-from tests.differential.oracle import simplex
+from tests.solving.differential.judge import judge
+from tests.solving.differential.oracle import simplex
 
 RIGHT = ("optimal", "infeasible", "unbounded")
 FOUND = {
