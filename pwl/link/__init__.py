@@ -131,8 +131,8 @@ class Link:
 
         Each coordinate is measured as a share of its range, and the largest counts, so 1e-6
         means a millionth of the curve's width or height. Far points are left out of that range,
-        and a step too short for its rise shrinks it, so that neither can hide an error. It is 0
-        for a masked entity.
+        and it shrinks for a step too short for its rise, and near the start of a range over 10,000,
+        so that none of these can hide an error. It is 0 for a masked entity.
         """
         return self._record.entities.wrap(errors(self._model, self._record), "error")
 

@@ -48,6 +48,8 @@ def distances(
     units = []
     for k, (axis, value) in enumerate(zip(graph.axes, target, strict=True)):
         detail = np.fmin(axis.detail, details[k]) if details else axis.detail
+        # A millionth of a vast range is too much to allow near its start.
+        detail = np.minimum(detail, np.maximum(np.abs(value) + 1e4 * axis.factor, 1e-5 * detail))
         # Out at a far point, or far from zero, rounding is coarser than the detail.
         local = np.minimum(axis.unit, detail + 1e-5 * np.abs(value))
         units.append(np.maximum(local, 1e-9 * np.abs(axis.origin * axis.factor)))

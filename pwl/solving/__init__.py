@@ -37,7 +37,8 @@ def solve(
     Every point is checked against the model before it is returned: bounds, integers, constraints
     and the distance from each curve. ``"optimal"`` means that it passed and that ``gap`` is met.
     If not, it is repaired, or the model is solved again by a slower and more careful search on
-    HiGHS. If that fails too, the status is ``"inaccurate"``.
+    HiGHS. If that fails too, the status is ``"inaccurate"``. A copy of a model has no curves to
+    measure against, so there only the constraints are checked.
 
     On HiGHS, curves linked with ``method="auto"`` get a search of their own, unless they are a
     small part of the model. Links with a named method, surfaces, links whose variables you have
@@ -50,7 +51,8 @@ def solve(
         Stop when the objective is proven within this share of the optimum.
     time_limit
         In seconds, for the whole call. The best point so far is returned, with its true gap.
-        Finishing that point may overrun the limit by a quarter, or by a second.
+        Finishing that point may overrun the limit by a quarter, or by a second; and another
+        solver cannot be stopped while its file is written and read.
     solver
         linopy's name for it; or a value of HiGHS's own option ``solver``, such as ``"ipm"``.
     duals
@@ -92,8 +94,12 @@ def solve(
     if other:
         gap, options = other.gap, {}
     check_options(options)
-    translation = Translation(model)
+    translation = Translation(
+        model, relaxed=options.get("solve_relaxation") in (True, "true", "on")
+    )
     _require_solvable(translation, solver, duals)
+    if solver == "cbc" and not len(translation.matrices.clabels) and translation.is_linear:
+        other = None  # CBC cannot read a file with no constraints
     highs = Solver(clock, options, translation.to_user)
 
     outcome, reason = settle(translation, highs, other, gap, duals, progress)
@@ -117,6 +123,11 @@ def _require_solvable(translation: Translation, solver: str, duals: bool) -> Non
             "HiGHS cannot solve a quadratic objective together with integers. If the curves are "
             "convex costs, link them with sense='>=' (concave gains: '<='), which needs no "
             "binaries. Otherwise use SCIP: pip install pyscipopt, and pass solver='scip'."
+        )
+    if solver == "highs" and not program.is_convex():
+        raise ValueError(
+            "HiGHS cannot prove the optimum of a quadratic objective that is not convex (or, to "
+            "be maximised, concave). Use SCIP: pip install pyscipopt, and pass solver='scip'."
         )
 
 

@@ -16,7 +16,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from pwl.solving.program import INTEGER, Program
+from pwl.solving.program import INTEGER, Program, by_row
 
 ROUNDING = 1e-13
 LARGE = 1e6
@@ -60,6 +60,21 @@ def tightened(program: Program, slack: np.ndarray | float, passes: int = 20) -> 
         if (lower > upper).any() or not (upper - lower < 0.9 * before).any():
             break
     return replace(program, lower=lower, upper=upper)
+
+
+def with_forced(program: Program, values: np.ndarray) -> Program:
+    """With the integers fixed at ``values``, and so each column that they force to a bound.
+
+    A speck of weight breaks "weight <= 0" by too little to notice, and then counts 1e9 times.
+    """
+    exact, sizes = program.with_choices(values), np.abs(program.rows.data)
+    # Only rows of like coefficients: in others, a far point's true weight can be a speck.
+    most, least = (by_row(op, program.rows, sizes, 1) for op in (np.maximum, np.minimum))
+    switching = np.flatnonzero((abs(program.rows) @ program.kinds > 0) & (most < 1e3 * least))
+    implied = tightened(exact.part(switching, slice(None)), 0, passes=1)
+    upper = np.where(implied.upper <= exact.lower + 1e-12, exact.lower, exact.upper)
+    lower = np.where(implied.lower >= upper - 1e-12, upper, exact.lower)
+    return replace(exact, lower=lower, upper=upper)
 
 
 def big_ms(program: Program) -> np.ndarray:

@@ -26,6 +26,7 @@ class Findings:
         """Why a solver gave up."""
         self.vouched = np.inf
         """The objective of a point that a solver called optimal, though it gave no bound."""
+        self._rounding = 0.0  # in the best point's objective, whose terms may cancel
         self._bounds: list[float] = []
 
     @property
@@ -36,7 +37,8 @@ class Findings:
     def bound(self) -> float:
         """Infinite if the model is infeasible."""
         ceiling = self.objective + 1e-6 * (1 + abs(self.objective))
-        return min(max((b for b in self._bounds if b <= ceiling), default=-np.inf), self.objective)
+        bound = max((b for b in self._bounds if b <= ceiling), default=-np.inf)
+        return self.objective if bound >= self.objective - self._rounding else bound
 
     @property
     def cutoff(self) -> float:
@@ -70,6 +72,7 @@ class Findings:
         )
         if checked.outcome.objective - allowance < self.objective:
             self.best = checked
+            self._rounding = 1e-14 * np.abs(self.translation.program.cost * outcome.values).sum()
 
     def claim(self, bound: float, overrules: bool = False) -> None:
         self._bounds = [bound] if overrules else [*self._bounds, bound]
@@ -84,7 +87,7 @@ class Findings:
         if at_limit:
             return Outcome("time_limit", bound=self.bound), ""
         cause = self.rejected.fault if self.rejected else self.trouble
-        cause = cause or "Bring the model's largest and smallest numbers nearer together."
+        cause = cause or "Move far points in, and make big Ms and very large bounds smaller."
         if self.best:
             lack = "priced" if self.bound >= self.cutoff else "proven optimal"
             reason = f"The solution is feasible, but could not be {lack}. "

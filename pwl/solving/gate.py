@@ -11,6 +11,7 @@ import numpy as np
 from pwl.data.arrays import first
 from pwl.link.solution import distances
 from pwl.linopy_bridge.reading import describe_entry
+from pwl.solving.bounds import with_forced
 from pwl.solving.program import INTEGER, Outcome
 from pwl.solving.translation import Translation
 
@@ -32,6 +33,9 @@ def check(translation: Translation, outcome: Outcome) -> Checked:
     assert outcome.values is not None
     program = translation.program
     values = program.tidied(outcome.values) + 0.0
+    magnifies = np.abs(program.rows.data) > 1e3
+    if program.kinds.any() and (program.kinds[program.rows.indices[magnifies]] != INTEGER).any():
+        values = with_forced(program, values).tidied(values)
     tidy = replace(outcome, values=values, objective=program.objective(values))
     if bad := first(~np.isfinite(values) | (program.lower > program.upper + TOLERANCE)):
         return Checked(tidy, f"The variable {_column(translation, *bad)} is outside its bounds.")
@@ -53,7 +57,7 @@ def _off_curve(translation: Translation, values: np.ndarray) -> tuple[str, str]:
                 f"link {record.name!r}", block.graph.rows[error.argmax()]
             )
             miss = f"The solution of {link} is off the curve by {error.max():.2g} of its range"
-            if record.is_as_built(translation.model, block):
+            if translation.is_as_built(block):
                 return f"{miss}. Move far points in, and widen very short segments and gaps.", ""
             remark = f"{miss}, for the link was relaxed or edited."
     return "", remark

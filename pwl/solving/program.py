@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
 
 from pwl.typing import Status
 
@@ -31,6 +32,26 @@ class Program:
     def objective(self, values: np.ndarray) -> float:
         curved = 0 if self.hessian is None else values @ self.hessian @ values / 2
         return float(self.cost @ values + curved)
+
+    def is_convex(self) -> bool:
+        """Whether the objective is, to rounding, in the columns that are not fixed."""
+        if self.hessian is None:
+            return True
+        used = np.flatnonzero(
+            (self.lower < self.upper) & (abs(self.hessian) @ (self.lower < self.upper) > 0)
+        )
+        q = self.hessian[used][:, used]
+        if not len(used) or (q.diagonal() <= 0).any():
+            return not len(used)
+        # Elimination down the diagonal meets only positive pivots if Q is positive definite.
+        eased = sparse.csc_array(q + sparse.diags_array(1e-9 * q.diagonal()))
+        try:
+            factors = splu(
+                eased, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+            )
+        except RuntimeError:  # a pivot of 0
+            return False
+        return bool((factors.U.diagonal() > 0).all() and (factors.perm_r == factors.perm_c).all())
 
     def excess(self, values: np.ndarray) -> np.ndarray:
         """By how much each row is broken; not positive if it holds."""

@@ -11,6 +11,7 @@ import pwl
 from pwl.solving import attempts, careful
 from pwl.solving.program import Outcome
 from pwl.solving.solvers.highs import Solver
+from pwl.solving.translation import Translation
 from tests.support import (
     UNITS,
     C,
@@ -22,6 +23,7 @@ from tests.support import (
     linked,
     plain_solve,
     snapshot,
+    tariff,
 )
 
 
@@ -190,6 +192,40 @@ def test_a_big_m_of_the_users_own(solve, hours):
     assert solve(m, (y + bought + 20 * contract).sum()) == pytest.approx(
         float(best.sum()), rel=1e-4
     )
+
+
+@pytest.mark.parametrize("speck", [1e-20, 1e-14, 1e-6])
+@pytest.mark.parametrize("count", [2, 24])
+@pytest.mark.parametrize("end", ["lower", "upper"])
+def test_a_tiny_limit_is_not_the_unit_of_its_variable(speck, count, end):
+    limits = {"lower": np.zeros(count), "upper": np.full(count, 30.0)}
+    limits[end][0] = speck
+    m, x, y, _ = linked(C, *(along("k", v) for v in limits.values()))
+    bought = m.add_variables(0, coords=x.coords)
+    m.add_constraints(x + bought == 40)
+    m.add_objective((y + 5 * bought).sum())
+    result = pwl.solve(m)
+    assert result.objective == pytest.approx(110 * count + 90 * (end == "upper"))
+    assert (result.status, Translation(m).fragile) == ("optimal", False)
+
+
+@pytest.mark.parametrize("method", ["sos2", "cc", "log", "mc", "incr"])
+@pytest.mark.parametrize("far", [1e8, 1e12])
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_a_copy_of_a_model_with_a_far_point(method, far, solver):
+    with pytest.warns(pwl.ToleranceWarning):
+        m, x, y, _ = linked(tariff(far), 0, np.inf, method=method)
+    m.add_constraints(x >= 300)
+    m.add_objective(y)
+    result = pwl.solve(m.copy(), solver=solver)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(70))
+
+
+def test_the_relaxation_can_still_be_asked_for():
+    m, _, y, _ = linked(C, 15)
+    m.add_objective(y)
+    with pytest.warns(pwl.ToleranceWarning, match="relaxed"):
+        assert pwl.solve(m, solve_relaxation=True).objective == pytest.approx(30)
 
 
 @pytest.mark.parametrize("kind", [1, 2])

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from pwl.solving.bounds import LARGE, big_ms
+from pwl.solving.bounds import LARGE
 from pwl.solving.careful import stubborn
 from pwl.solving.careful.big_m import Shrunk, within_reach
 from pwl.solving.careful.segments import BySegments
@@ -39,7 +39,9 @@ def _has_large_numbers(program: Program) -> bool:
     limits = np.abs(
         np.concatenate([program.lower, program.upper, program.row_lower, program.row_upper])
     )
-    return bool(big_ms(program).any() or ((limits > LARGE) & (limits < np.inf)).any())
+    return bool(
+        (np.abs(program.rows.data) > LARGE).any() or ((limits > LARGE) & (limits < np.inf)).any()
+    )
 
 
 def search(highs: Solver, findings: Findings) -> Status:

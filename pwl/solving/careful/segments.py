@@ -14,7 +14,7 @@ from scipy import sparse
 
 from pwl.geometry.segments import Segments
 from pwl.rows.builder import Block
-from pwl.solving.bounds import tightened
+from pwl.solving.bounds import tightened, with_forced
 from pwl.solving.careful import stubborn
 from pwl.solving.program import INTEGER, Outcome, Program, by_row
 from pwl.solving.search.hulls import Incumbent
@@ -79,7 +79,11 @@ class BySegments:
         fixed[own] = fixed[relaxation.shut_members(segments)] = True
 
         rows = np.flatnonzero(self.translation.in_links[: len(self.translation.matrices.clabels)])
-        values[~fixed] = _weights(highs, real.part(rows, slice(None)), fixed, values)
+        links = real.part(rows, slice(None))
+        forced = with_forced(links, values)
+        shut = ~fixed & (forced.lower == forced.upper)
+        values[shut], fixed[shut] = forced.lower[shut], True
+        values[~fixed] = _weights(highs, links, fixed, values)
         duals = None if found.duals is None else np.full(len(real.row_lower), np.nan)
         if duals is not None and found.duals is not None:
             duals[relaxation.own_rows] = found.duals[: len(relaxation.own_rows)]

@@ -94,7 +94,7 @@ def _is_replaceable(block: Block, translation: Translation, magnitudes: sparse.c
     columns = translation.columns_of([block])
     in_other_rows = (magnitudes @ columns > 0) & ~translation.rows_of([block])
     used = translation.program.cost[columns].any() or in_other_rows.any()
-    return not used and translation.record_of[block].is_as_built(translation.model, block)
+    return not used and translation.is_as_built(block)
 
 
 class _Locks:

@@ -97,14 +97,18 @@ class OtherSolver:
         values = reply.values[m.vlabels] if len(reply.values) else None
         if status in ("infeasible", "unbounded"):
             return Outcome(status)
-        bound = _bound(self.name, reply) if program.kinds.any() else None
+        # SCIP and Gurobi branch on a quadratic objective that is not convex.
+        searched = program.kinds.any() or (
+            program.hessian is not None and self.name in ("scip", "gurobi")
+        )
+        bound = _bound(self.name, reply) if searched else None
         bound = -np.inf if bound is None or not abs(bound) < 1e20 else sign * bound
         if values is None or "no integer solution" in reply.words:
             return Outcome(status, bound=bound)
         values = translation.completed(np.nan_to_num(values))  # a file omits an unused column
         objective, duals = program.objective(values), None
-        if status == "optimal" and (not program.kinds.any() or reply.words.startswith("Optimal -")):
-            bound = objective  # an LP, or CBC's word for a tree that it searched to the end
+        if status == "optimal" and (not searched or reply.words.startswith("Optimal -")):
+            bound = objective  # it is convex, or CBC has searched its whole tree
         # SCIP's prices are those of its presolved problem.
         if status == "optimal" and not program.kinds.any() and self.name != "scip":
             duals = sign * reply.duals[m.clabels] if len(reply.duals) else None
@@ -120,6 +124,7 @@ class OtherSolver:
         for key, value in self._options.items():
             in_objective = _ABSOLUTE_GAP.search(key) or _CUTOFF.search(key)
             settings[key] = value / abs(to_user) if in_objective else value
+        self._clock.reserve()  # the solver does not count the time that it takes to read the file
         seconds = self._clock.remaining
         return settings | ({time_name: seconds} if seconds < math.inf else {})
 

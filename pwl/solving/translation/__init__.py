@@ -23,8 +23,8 @@ class Translation:
     The model's own columns and rows come first, then those that stand for its sets.
     """
 
-    def __init__(self, model: linopy.Model) -> None:
-        self.model = model
+    def __init__(self, model: linopy.Model, relaxed: bool = False) -> None:
+        self.model, self._relaxed = model, relaxed
         self.record_of = {b: r for r in records(model) for b in r.blocks if b.is_in(model)}
         self.blocks = list(self.record_of)
         self.matrices = m = model.matrices  # with the user's own ``scaling`` applied
@@ -33,7 +33,7 @@ class Translation:
         sets = [(kind, self.column_of[labels], most) for kind, labels, most in ordered_sets(model)]
         self._disjunctions = Disjunctions(_stated(m), m.vtypes == "S", sets)
         self.unscaled, self.about = self._disjunctions.program()
-        program = self.unscaled
+        program = self.unscaled.relaxed() if relaxed else self.unscaled
 
         self.is_linear = m.Q is None and m.indicator_A is None
         self.fragile = False
@@ -63,10 +63,11 @@ class Translation:
         widest = np.maximum(-user.lower, user.upper)
         low = np.where(own_columns | (widest <= 0) | (widest == np.inf), np.nan, widest)
         high, limits = low.copy(), units.Limits(user)
+        few = sum(len(block.graph.rows) for block in self.blocks) <= 4
         for block in self.blocks:
             graph, count = block.graph, len(block.graph.rows)
             sizes = [abs(self._unscaled_matrix(axis.expression, count)[0]) for axis in graph.axes]
-            details, dwarfed = units.as_used(graph, sizes, limits)
+            details, dwarfed = units.as_used(graph, sizes, limits, few)
             self.details[block] = details
             self.fragile |= dwarfed or (block.is_discrete and bool(graph.fragile.any()))
             for size, detail in zip(sizes, details, strict=True):
@@ -74,6 +75,9 @@ class Translation:
                 np.fmin.at(low, size.indices, said)
                 np.fmax.at(high, size.indices, said)
         return np.clip(1, low, high)
+
+    def is_as_built(self, block: Block) -> bool:
+        return not self._relaxed and self.record_of[block].is_as_built(self.model, block)
 
     def rows_of(self, blocks: list[Block]) -> np.ndarray:
         """Whether each row is one of these blocks', or stands for one of their sets."""

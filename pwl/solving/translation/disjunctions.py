@@ -80,7 +80,8 @@ class Disjunctions:
             self._low.clip(min=0) * column_scale[self.members],
         )
         worth = self._opens.T @ (size - least / 2)  # (binaries,)
-        order = np.lexsort([-worth, self._group])
+        used = self._opens.T @ (size > 0)  # a far point's weight may be too small to add to worth
+        order = np.lexsort([-used, -worth, self._group])
         best = order[np.diff(self._group[order], prepend=-1) > 0]
         binaries = np.zeros(len(worth))
         binaries[best] = worth[best] > 0

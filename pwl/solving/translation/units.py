@@ -21,31 +21,36 @@ from pwl.solving.program import INTEGER, Program, by_row
 # The tolerance on a reduced cost is paid for every unit of a column's range.
 LARGE_COLUMN = 1e4
 ROUNDS = 8
+# A limit this small is rounding in the data, such as sunshine at dusk.
+SPECK = 1e-11
 
 
 def limits(lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """What each range demands, which is its distance from 0; and its least finite cap. NaN if none.
 
-    A demand is always meant. A cap may be 1e9 for "no limit".
+    A demand is meant. A cap may be 1e9 for "no limit".
     """
     demand = np.maximum(lower, -upper)
     ends = np.abs([lower, upper])
-    cap = np.fmin.reduce(np.where((ends > 0) & (ends < np.inf), ends, np.nan))
-    return np.where(demand > 0, demand, np.nan), cap
+    cap = np.fmin.reduce(np.where((ends > SPECK) & (ends < np.inf), ends, np.nan))
+    return np.where(demand > SPECK, demand, np.nan), cap
 
 
 class Limits:
-    """The sizes of the bounds and right-hand sides that bear on each column."""
+    """The bounds and right-hand sides that bear on each column."""
 
     def __init__(self, user: Program) -> None:
         rows = user.rows.tocoo()
-        of_row = np.fmax(*limits(user.row_lower, user.row_upper))[rows.row] / np.abs(rows.data)
+        of_rows = np.array(limits(user.row_lower, user.row_upper))[:, rows.row] / np.abs(rows.data)
+        ends = np.abs([user.lower, user.upper])
         self._column = np.concatenate([rows.col, *[np.arange(len(user.cost))] * 2])
-        self._size = np.concatenate([of_row, np.abs(user.lower), np.abs(user.upper)])
+        self._size = np.concatenate([of_rows[1], *np.where(ends > SPECK, ends, np.nan)])
+        self._demand = np.nan_to_num(limits(user.lower, user.upper)[0])
+        np.fmax.at(self._demand, rows.col, of_rows[0])
 
-    def largest_within(self, sizes: sparse.csr_array, reach: np.ndarray) -> np.ndarray:
-        """For each expression, the largest limit short of ``reach``; NaN if there is none."""
-        most, largest = np.zeros((2, sizes.shape[1]))
+    def asked_of(self, sizes: sparse.csr_array, reach: np.ndarray) -> np.ndarray:
+        """For each expression, its largest demand, or cap short of ``reach``; NaN if none."""
+        most, largest = np.zeros(sizes.shape[1]), self._demand.copy()
         most[sizes.indices] = np.repeat(reach, np.diff(sizes.indptr)) / sizes.data
         within = self._size < most[self._column]
         np.maximum.at(largest, self._column[within], self._size[within])
@@ -54,20 +59,23 @@ class Limits:
 
 
 def as_used(
-    graph: Graph[Any], sizes: list[sparse.csr_array], limits: Limits
+    graph: Graph[Any], sizes: list[sparse.csr_array], limits: Limits, few: bool
 ) -> tuple[list[np.ndarray], bool]:
     """The unit of each axis, by entity; and whether one dwarfs all that the model asks of it.
 
     Nothing in a curve from 0 to 1e9 shows whether it is in watts, or means "no limit". The bounds
-    and constraints on it do.
+    and constraints on it do. A tiny limit on an ordinary curve looks the same but is harmless, so
+    it counts only where there are so ``few`` curves that extra care costs nothing.
     """
-    details, asked = [], []
+    details, asked, shares = [], [], []
     for axis, size in zip(graph.axes, sizes, strict=True):
         is_level = (axis.points[:, 0] == axis.points.T).all(axis=0) & (axis.origin == 0)
         detail = np.where(is_level, np.abs(axis.points[:, 0]), axis.detail)
-        details.append(np.where(axis.present & (detail > 0), detail, np.nan))
-        asked.append(limits.largest_within(size, 0.99 * np.where(is_level, 0, details[-1])))
-    share = np.fmin.reduce(np.divide(asked, details))  # (entities,)
+        details.append(detail := np.where(axis.present & (detail > 0), detail, np.nan))
+        asked.append(limits.asked_of(size, 0.99 * detail))
+        is_vast = (detail >= 1e6 * axis.factor) & (asked[-1] >= SMALL * axis.factor)
+        shares.append(np.where((is_vast | few) & ~is_level, asked[-1] / detail, np.nan))
+    share = np.fmin.reduce(shares)  # (entities,)
     if not (dwarfed := share < FINEST).any():
         return details, False
     for axis, detail, own in zip(graph.axes, details, asked, strict=True):
@@ -79,45 +87,45 @@ def as_used(
 def column_units(program: Program, known: np.ndarray) -> np.ndarray:
     """``known``, with NaN replaced by the units that the rows, bounds and costs suggest."""
     integer = program.kinds == INTEGER
-    unit = np.where(integer, np.nan, known)
-    wanted = np.isnan(unit) & ~integer
-    if wanted.any():
-        sizes = abs(program.rows)
-        by_column = sparse.csr_array(sizes.T)
-        row_demand, row_cap = limits(program.row_lower, program.row_upper)
-        demand, cap = limits(program.lower, program.upper)
-        whole_terms = np.where(integer[sizes.indices], sizes.data, np.nan)  # such as a big M
-        row_cap = np.fmin(row_cap, by_row(np.fmin, sizes, whole_terms, np.nan))
-        widest = np.maximum(-program.lower, program.upper)
-        widest = np.where(widest > 0, widest, np.nan)
-        # Caps speak only for the columns that nothing else reaches.
-        for of_row, own in ((row_demand, demand), (np.fmin(row_demand, row_cap), cap)):
-            for _ in range(ROUNDS):
-                largest = by_row(np.fmax, sizes, sizes.data * unit[sizes.indices], np.nan)
-                row_unit = np.fmax(np.where(np.isnan(largest), of_row, largest), row_demand)
-                said = row_unit[by_column.indices] / by_column.data
-                low, high = (
-                    op(by_row(op, by_column, said, np.nan), own) for op in (np.fmin, np.fmax)
-                )
-                before = np.isnan(unit).sum()
-                unit = np.where(
-                    wanted,
-                    np.minimum(
-                        np.clip(1, low, high), np.nan_to_num(widest, nan=np.inf, posinf=np.inf)
-                    ),
-                    unit,
-                )
-                if np.isnan(unit).sum() == before:
-                    break
-            wanted &= np.isnan(unit)
-            if not wanted.any():
-                break
+    unit, sizes = np.where(integer, np.nan, known), abs(program.rows)
+    row_demand, row_cap = limits(program.row_lower, program.row_upper)
+    demand, cap = limits(program.lower, program.upper)
+    widest = np.maximum(-program.lower, program.upper)
+    demand[(demand < FINEST * widest) & (widest < 1e8)] = np.nan  # it only says "not quite 0"
+    of_integers = np.where(integer[sizes.indices], sizes.data, np.nan)  # such as a big M
+    row_cap = np.fmin(row_cap, by_row(np.fmin, sizes, of_integers, np.nan))
+
+    # Caps speak only for the columns that nothing else reaches.
+    for of_row, own in ((row_demand, demand), (row_cap, cap)):
+        if (wanted := np.isnan(unit) & ~integer).any():
+            found = _spread(sizes, unit, wanted, of_row, row_demand, own)
+            unit = np.where(wanted, np.minimum(found, np.maximum(widest, 1)), unit)
+    if (priced := np.isnan(unit) & ~integer & (program.cost != 0)).any():
         terms = np.abs(program.cost) * np.where(integer, 1, unit)
-        priced = wanted & (program.cost != 0)
-        if priced.any():
-            typical = np.median(terms[terms > 0]) if (terms > 0).any() else 1
-            unit[priced] = typical / np.abs(program.cost[priced])
+        typical = np.median(terms[terms > 0]) if (terms > 0).any() else 1
+        unit[priced] = typical / np.abs(program.cost[priced])
     return np.nan_to_num(unit, nan=1)
+
+
+def _spread(
+    sizes: sparse.csr_array,
+    unit: np.ndarray,
+    wanted: np.ndarray,
+    of_row: np.ndarray,
+    row_demand: np.ndarray,
+    own: np.ndarray,
+) -> np.ndarray:
+    """Pass units along the rows. A row with no known term says ``of_row``; a column, ``own``."""
+    by_column = sparse.csr_array(sizes.T)
+    for _ in range(ROUNDS):
+        largest = by_row(np.fmax, sizes, sizes.data * unit[sizes.indices], np.nan)  # (rows,)
+        row_unit = np.fmax(np.where(np.isnan(largest), of_row, largest), row_demand)
+        said = row_unit[by_column.indices] / by_column.data  # (nonzeros,)
+        low, high = (op(by_row(op, by_column, said, np.nan), own) for op in (np.fmin, np.fmax))
+        unknown, unit = np.isnan(unit).sum(), np.where(wanted, np.clip(1, low, high), unit)
+        if np.isnan(unit).sum() == unknown:
+            break
+    return unit
 
 
 def column_scale(unit: np.ndarray) -> np.ndarray:
@@ -135,7 +143,12 @@ def row_scale(rows: sparse.csr_array, ranks: np.ndarray, exactly: bool = False) 
     counted &= size > 1e-13 * np.repeat(high, np.diff(rows.indptr))  # not a speck of rounding
     low = by_row(np.minimum, rows, np.where(counted, size, np.inf), np.inf)
     comfortable = (high >= SMALL) & (high <= 1e3) & (not exactly)
-    return power_of_two(np.maximum(np.where(comfortable, 1, 1 / high), 1e-6 / low))
+    wanted = np.where(comfortable, 1, 1 / high)
+    # Small coefficients must survive: shrink the row less for their sake, or stretch it a little.
+    least = np.maximum(
+        np.minimum(1e-3 / low, 1e9 / high).clip(max=1), np.minimum(1e-8 / low, 100 / high)
+    )
+    return power_of_two(wanted if exactly else np.maximum(wanted, least))
 
 
 def objective_scale(program: Program, unit: np.ndarray) -> float:

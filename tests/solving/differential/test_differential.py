@@ -27,6 +27,8 @@ FOUND = {
     8739: "HiGHS calls a feasible MIP infeasible",
     10894: "lines to a far point in a MIP",
     12203: "a semi-continuous variable with 1e9 for no limit",
+    17351: "an objective whose terms cancel",
+    19067: "a point just before the start of a vast range",
 }
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 
+import linopy
 import numpy as np
 import pytest
 
@@ -87,3 +88,18 @@ def test_a_quadratic_objective_at_the_time_limit():
         True,
         "warning",
     )
+
+
+@pytest.mark.parametrize("mixed", [1, 2, 3])
+def test_an_objective_that_is_not_convex_is_left_to_scip(mixed):
+    m = linopy.Model()
+    x, y = m.add_variables(-2, 2), m.add_variables(-3, 3)
+    m.add_constraints(x + y <= 4)
+    m.add_objective(x * x + mixed * x * y + y * y)
+    if mixed <= 2:
+        assert pwl.solve(m).objective == pytest.approx(0, abs=1e-6)
+        return
+    with pytest.raises(ValueError, match="not convex.*SCIP"):
+        pwl.solve(m)
+    result = pwl.solve(m, solver="scip", gap=5)
+    assert result.bound <= -5 + 1e-5 and result.objective >= -5 - 1e-5

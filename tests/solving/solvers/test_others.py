@@ -109,6 +109,13 @@ def test_awkward_numbers(solver, solve):
     assert solve(m, 1e-6 * y, solver=solver) == pytest.approx(4e-9, abs=0, rel=1e-6)
 
 
+@free_solvers
+def test_a_model_with_no_constraints(solver):
+    m = linopy.Model()
+    m.add_objective(m.add_variables(2, 3))
+    assert pwl.solve(m, solver=solver).objective == pytest.approx(2)
+
+
 CPLEX = SimpleNamespace(solution=SimpleNamespace(MIP=SimpleNamespace(get_best_objective=lambda: 5)))
 XPRESS = SimpleNamespace(attributes=SimpleNamespace(bestbound=5))
 
