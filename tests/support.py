@@ -44,6 +44,7 @@ UNEQUAL = pwl.Curve(
 )
 
 
+FEE_ON_A_PRICE = pwl.Curve([0, 49999.99, 5e4, 1e6], [0, 49999.99, 50100, 1000100])
 LOG = pwl.Curve(10.0 ** np.arange(-10, 1), np.log(10.0 ** np.arange(-10, 1)))
 
 

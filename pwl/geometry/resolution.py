@@ -15,14 +15,18 @@ FINEST = 1e-5
 def near_range(points: np.ndarray, is_point: np.ndarray, origin: bool) -> np.ndarray:
     """The range without any far points; infinite if there are none.
 
-    Points are far if at least half lie a thousand times nearer to zero. ``origin`` adds the point
-    0, where a function that is switched off sits.
+    Points are far if at least half lie a thousand times nearer to zero, or a few of ordinary size
+    are dwarfed by all the rest. ``origin`` adds the point 0, where a function that is off sits.
     """
     found, small = np.full(len(points), np.inf), 1e-3 * max(points.max(), -points.min())
     is_small = (points < small) & (points > -small)
     # For speed, first rule out nearly every entity by a test that is quick and too lenient.
     rows = np.flatnonzero(np.bincount(np.flatnonzero(is_small & (points != 0)) // points.shape[1]))
-    rows = rows[2 * np.count_nonzero(is_small[rows], 1) + 1 >= np.count_nonzero(is_point[rows], 1)]
+    if small < 1e-3 / FINEST:
+        small_ones, all_of_them = (
+            np.count_nonzero(flags[rows], 1) for flags in (is_small, is_point)
+        )
+        rows = rows[2 * small_ones + 1 >= all_of_them]
     near, largest = is_point[rows], np.abs(points[rows]).max(axis=1)
     start = 0 if origin else np.inf
     while len(rows):
@@ -32,11 +36,11 @@ def near_range(points: np.ndarray, is_point: np.ndarray, origin: bool) -> np.nda
         spread = values.max(1, where=inner, initial=-start) - values.min(
             1, where=inner, initial=start
         )
-        stands_apart = size.min(1, where=near & ~inner, initial=np.inf) > 1e3 * (size * inner).max(
-            1
-        )
+        nearest_far = size.min(1, where=near & ~inner, initial=np.inf)
+        top = (size * inner).max(axis=1)
         # Tiny values that merely tail off, or differ from 0 by rounding, are not detail.
-        real = crowded & ((spread >= 1) | (stands_apart & (spread > 1e-14 * largest)))
+        real = crowded & ((spread >= 1) | ((nearest_far > 1e3 * top) & (spread > 1e-14 * largest)))
+        real |= (spread >= 1) & (top < FINEST * nearest_far)
         found[rows[real]] = spread[real]
         rows, near, largest = rows[real], inner[real], largest[real]
     return found
@@ -46,7 +50,9 @@ def steep_steps(x: np.ndarray, y: np.ndarray, width: np.ndarray, height: np.ndar
     """The length of each step of a curve that is too short for its rise; infinite for the rest."""
     step = np.diff(x)
     short = (step > 0) & (step < FINEST * width[:, None])
-    return np.where(short & (np.abs(np.diff(y)) > 1e-3 * height[:, None]), step, np.inf)
+    rise = np.abs(np.diff(y)) / height[:, None]
+    steep = (rise > 1e-6) & (rise * width[:, None] > 100 * step)
+    return np.where(short & steep, step, np.inf)
 
 
 def rise_within(x: np.ndarray, y: np.ndarray, width: np.ndarray) -> np.ndarray:

@@ -40,7 +40,8 @@ def _far(axis: Axis, row: int) -> str:
     return (
         f"point {point + 1} ({axis.symbol} = {values[point]:g}) dwarfs those that lie within "
         f"{near:g} of each other, which a solver can hardly tell apart. If it stands for 'no "
-        f"limit', move it in to the most that {axis.symbol} can really be: {near * 1e3:g} is safe. "
+        f"limit', move it in to the most that {axis.symbol} can really be: the error shrinks "
+        "in proportion. "
         "If the others are one place, make them one point or a jump."
     )
 
@@ -52,7 +53,7 @@ def _short(axis: Axis, row: int) -> str:
     return (
         f"the segment or gap from point {point + 1} to {point + 2} (x = {values[point]:.15g} to "
         f"{values[point + 1]:.15g}) is too short for a solver to resolve. Give it a width of at "
-        f"least {float(f'{works:.2g}'):g}, or repeat x to make it a jump."
+        f"least {float(f'{works:.2g}'):g}, or repeat x for a jump that admits both ends."
     )
 
 

@@ -4,6 +4,9 @@
 2. The model as built, on HiGHS or on the solver that was asked for.
 3. The careful search. On HiGHS it comes first if the model is known to need it. It also gives a
    second opinion on a small model that has large numbers, or is said to be infeasible.
+
+An attempt adds to the ``Findings``, which give the verdict. Its own status only says whether to
+stop, at a limit or on a ray; ``"inaccurate"`` is that of an attempt with nothing to say.
 """
 
 import copy

@@ -57,14 +57,14 @@ class Findings:
         vouched = abs(self.objective - self.vouched) <= 1e-6 * (1 + abs(self.objective)) < np.inf
         return (self.bound >= self.cutoff or vouched) and self.priced
 
-    def offer(self, outcome: Outcome) -> None:
-        """Put a point through the gate, and keep it if it is the best."""
+    def offer(self, outcome: Outcome) -> bool:
+        """Whether a point passes the gate. It is kept if it is the best."""
         if outcome.values is None:
-            return
+            return False
         checked = check(self.translation, outcome)
         if checked.fault:
             self.rejected = checked
-            return
+            return False
         # Prices are worth a rounding error in the objective.
         prices = [c is not None and c.outcome.duals is not None for c in (checked, self.best)]
         allowance = (
@@ -73,6 +73,7 @@ class Findings:
         if checked.outcome.objective - allowance < self.objective:
             self.best = checked
             self._rounding = 1e-14 * np.abs(self.translation.program.cost * outcome.values).sum()
+        return True
 
     def claim(self, bound: float, overrules: bool = False) -> None:
         self._bounds = [bound] if overrules else [*self._bounds, bound]

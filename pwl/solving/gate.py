@@ -68,8 +68,8 @@ def _broken_row(translation: Translation, values: np.ndarray, raw: np.ndarray) -
     excess = program.excess(values)
     rows = np.flatnonzero(excess > 1e-11)
     size = abs(program.rows[rows]) @ np.abs(values)
-    # A row that was scaled down is still held to the user's units, as far as its size allows.
-    unit = np.maximum(size, translation.row_scale[rows]).clip(1e-5, 1)
+    # A row that was scaled down is still held to the user's units, as far as a solver can.
+    unit = np.maximum(size.clip(1e-5, 1e-3), translation.row_scale[rows]).clip(max=1)
     # The weights of a link matter less than its distance from the curve.
     allowed = TOLERANCE * unit + np.where(translation.in_links[rows], TOLERANCE, 1e-12) * size
     if not (excess[rows] > allowed).any():

@@ -4,15 +4,26 @@ import numpy as np
 import pytest
 
 import pwl
-from tests.support import LOG, every_method, file_solve, linked, snapshot, tariff, threshold
+from tests.support import (
+    FEE_ON_A_PRICE,
+    LOG,
+    every_method,
+    file_solve,
+    linked,
+    snapshot,
+    tariff,
+    threshold,
+)
 
 
 @every_method
 @pytest.mark.parametrize(
     ("f", "message"),
     [
-        (tariff(1e8), r"point 4 \(x = 1e\+08\) dwarfs.*move it in.*500000 is safe"),
+        (tariff(1e8), r"point 4 \(x = 1e\+08\) dwarfs.*move it in"),
         (pwl.Curve([0, 10, 20, 21], [0, 5, 8, 1e9]), r"point 4 \(y = 1e\+09\)"),
+        (pwl.Curve.from_slopes([0, 100, 1e8, 5e8, 1e9], [4, 3, 2, 1]), "within 100 of each other"),
+        (FEE_ON_A_PRICE, "x = 49999.99 to 50000"),
         (LOG, r"from point 1 to 2 \(x = 1e-10 to 1e-09\) is too short"),
         (threshold(49999.99), r"x = 49999.99 to 50000.*width of at least 100,"),
         (pwl.Curve(1.8e18 + 3.6e12 * np.arange(3), [1, 3, 2]), r"x reaches 1.8.*e\+18"),
@@ -27,7 +38,7 @@ def test_the_warning_comes_before_anything_is_built(m, method, f, message):
 
 @every_method
 @pytest.mark.parametrize(
-    ("f", "at", "least"), [(tariff(5e5), 300, 70), (threshold(49900), 50000, 100)]
+    ("f", "at", "least"), [(tariff(5e3), 300, 70), (threshold(49900), 50000, 100)]
 )
 def test_the_remedies_work_in_a_plain_solve(method, f, at, least):
     m, _, y, _ = linked(f, at, method=method)

@@ -17,6 +17,8 @@ from tests.support import (
     C,
     F,
     V,
+    X,
+    Y,
     along,
     both_ways,
     every_method,
@@ -219,6 +221,21 @@ def test_a_copy_of_a_model_with_a_far_point(method, far, solver):
     m.add_objective(y)
     result = pwl.solve(m.copy(), solver=solver)
     assert (result.status, result.objective) == ("optimal", pytest.approx(70))
+
+
+@pytest.mark.parametrize(("shift", "unit"), [(1e6, 1), (3e6, 1), (0, 1e-9), (0, 1e9)])
+def test_a_formulation_written_by_hand(shift, unit):
+    m = linopy.Model()
+    x, y = m.add_variables(), m.add_variables()
+    w, on = [m.add_variables(0, 1) for _ in X], [m.add_variables(binary=True) for _ in X[1:]]
+    m.add_constraints(sum((shift + unit * a) * weight for a, weight in zip(X, w, strict=True)) == x)
+    m.add_constraints(sum(b * weight for b, weight in zip(Y, w, strict=True)) == y)
+    for row in (sum(w) == 1, sum(on) == 1, x == shift + 5 * unit):
+        m.add_constraints(row)
+    for k, weight in enumerate(w):
+        m.add_constraints(weight <= sum(on[max(k - 1, 0) : k + 1]))
+    m.add_objective(y, sense="max")
+    assert pwl.solve(m).objective == pytest.approx(6, rel=1e-4)
 
 
 def test_the_relaxation_can_still_be_asked_for():

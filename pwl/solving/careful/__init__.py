@@ -87,7 +87,7 @@ class _Nodes:
         self.highs, self.findings = highs, findings
         self.form = BySegments(findings.translation)
         self.known: np.ndarray | None = None
-        """The last solution found, in the columns of ``form``."""
+        """The last solution that passed the gate, in the columns of ``form``."""
         self._tried: set[bytes] = set()
         self._is_check = findings.settled
         self._by_lps = FEW_NODES * (findings.translation.program.rows.nnz <= SMALL)
@@ -127,9 +127,10 @@ class _Nodes:
             found = stubborn.solve(
                 self.highs, program.with_choices(values).without_fixed(), finishing=True
             )
-            self.known = self.known if found.values is None else found.values
-            if found.objective < self.findings.objective or not self.findings.priced:
-                self.findings.offer(self.form.as_built(self.highs, found))
+            wanted = found.objective < self.findings.objective or not self.findings.priced
+            wanted |= self.known is None
+            if wanted and self.findings.offer(self.form.as_built(self.highs, found)):
+                self.known = found.values
 
 
 def _has_no_limit(node: Program, shrunk: Shrunk) -> bool:

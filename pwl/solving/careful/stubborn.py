@@ -33,9 +33,11 @@ def solve(highs: Solver, lp: Program, finishing: bool = False) -> Outcome:
             if found.values is not None and found.duals is not None:
                 values, duals = found.values / size, found.duals / weight
                 objective, bound = lp.objective(values), _bound(lp, values, duals)
-                best = Outcome("optimal", objective, max(bound, best.bound), values, duals)
+                found = Outcome("optimal", objective, bound, values, duals)
                 if abs(objective - bound) <= 1e-9 * (1 + abs(objective)):
-                    break
+                    return found
+                # The later ways are rougher, so they may only raise the bound.
+                best = replace(found if best.values is None else best, bound=max(bound, best.bound))
             elif infeasible >= 2 and best.values is None and (size < 1 or _size(lp) == 1):
                 return Outcome("infeasible")
     return best

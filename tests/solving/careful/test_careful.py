@@ -5,7 +5,17 @@ import numpy as np
 import pytest
 
 import pwl
-from tests.support import LOG, along, both_ways, every_method, linked, switched, tariff, threshold
+from tests.support import (
+    FEE_ON_A_PRICE,
+    LOG,
+    along,
+    both_ways,
+    every_method,
+    linked,
+    switched,
+    tariff,
+    threshold,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:In the (curve|surface):pwl.ToleranceWarning")
 
@@ -82,6 +92,8 @@ def test_a_steep_end(method, solve):
 def test_a_threshold_written_as_just_below(method, solve):
     m, _, y, _ = linked(threshold(49999.99), 50000, method=method)
     assert solve(m, y) == pytest.approx(100)
+    m, _, y, _ = linked(FEE_ON_A_PRICE, 50000, np.inf, method=method)
+    assert solve(m, y) == pytest.approx(50100)
 
 
 @pytest.mark.parametrize("method", ["auto", "log", "mc"])
