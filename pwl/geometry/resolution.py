@@ -56,8 +56,10 @@ def steep_steps(x: np.ndarray, y: np.ndarray, width: np.ndarray, height: np.ndar
 
 
 def rise_within(x: np.ndarray, y: np.ndarray, width: np.ndarray) -> np.ndarray:
-    """The most that one step of a curve changes y within ``width``; infinite if none does."""
+    """The size of y over ``width``: the most that one step changes it, unless that is all but 0."""
     step, rise = np.diff(x), np.abs(np.diff(y))
     within = np.where(step > width[:, None], ratio(rise * width[:, None], step), rise)
-    most = within.max(axis=1, initial=0)
+    most = np.max(
+        [within.max(axis=1, initial=0), np.abs(y).min(axis=1), 1e-7 * np.ptp(y, axis=1)], axis=0
+    )
     return np.where(most > 0, most, np.inf)

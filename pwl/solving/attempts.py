@@ -29,6 +29,8 @@ from pwl.typing import Status
 # The search solves the whole LP several times. Past this many other nonzeros for each curve, that
 # costs more than it can save.
 MOST_NONZEROS_A_CURVE = 500
+# Up to this many nonzeros, a point is polished even if it is within the tolerances.
+CHEAP_LP = 10_000
 
 
 def settle(
@@ -60,6 +62,8 @@ def settle(
                 status, findings.trouble = "inaccurate", str(error)
             if status in ("time_limit", "unbounded"):
                 break
+        if not findings.best and findings.last_resort and findings.offer(findings.last_resort):
+            findings.claim(findings.last_resort.bound)
         return status
 
     status = highs.clock.run(job, translation.to_user if progress else None)
@@ -128,7 +132,8 @@ def _take(highs: Solver, outcome: Outcome, findings: Findings) -> Status:
         return outcome.status
     lacks_prices = findings.duals and outcome.duals is None
     is_whole = not program.fractional(outcome.values).any()
-    as_it_is = not lacks_prices and (is_whole or not highs.clock.remaining)
+    is_rough = program.rows.nnz <= CHEAP_LP and program.excess(outcome.values).max(initial=0) > 1e-9
+    as_it_is = not lacks_prices and ((is_whole and not is_rough) or not highs.clock.remaining)
     if as_it_is:
         findings.offer(outcome)
     if not (as_it_is and findings.best) and translation.matrices.indicator_A is None:
@@ -137,5 +142,9 @@ def _take(highs: Solver, outcome: Outcome, findings: Findings) -> Status:
         with suppress(SolverError):
             findings.offer(highs.finish(exact, **TIGHT))
     if not (as_it_is or findings.settled):
-        findings.offer(replace(outcome, duals=None))
+        unpolished = replace(outcome, duals=None)
+        if is_rough and translation.is_linear and not translation.fragile:
+            findings.last_resort = unpolished  # it may owe its objective to the tolerance
+        else:
+            findings.offer(unpolished)
     return outcome.status

@@ -22,6 +22,8 @@ class Findings:
         self.absolute_gap = max(absolute_gap, ABSOLUTE_GAP)
         self.best: Checked | None = None
         self.rejected: Checked | None = None
+        self.last_resort: Outcome | None = None
+        """A point that holds only within the tolerances, in case no better one is found."""
         self.trouble = ""
         """Why a solver gave up."""
         self.vouched = np.inf

@@ -208,7 +208,8 @@ def test_a_tiny_limit_is_not_the_unit_of_its_variable(speck, count, end):
     m.add_objective((y + 5 * bought).sum())
     result = pwl.solve(m)
     assert result.objective == pytest.approx(110 * count + 90 * (end == "upper"))
-    assert (result.status, Translation(m).fragile) == ("optimal", False)
+    assert result.status == "optimal"
+    assert count == 2 or not Translation(m).fragile  # many curves keep the fast search
 
 
 @pytest.mark.parametrize("method", ["sos2", "cc", "log", "mc", "incr"])
@@ -223,7 +224,7 @@ def test_a_copy_of_a_model_with_a_far_point(method, far, solver):
     assert (result.status, result.objective) == ("optimal", pytest.approx(70))
 
 
-@pytest.mark.parametrize(("shift", "unit"), [(1e6, 1), (3e6, 1), (0, 1e-9), (0, 1e9)])
+@pytest.mark.parametrize(("shift", "unit"), [(1e6, 1), (3e6, 1), (1e7, 1), (0, 1e-9), (0, 1e9)])
 def test_a_formulation_written_by_hand(shift, unit):
     m = linopy.Model()
     x, y = m.add_variables(), m.add_variables()
@@ -236,6 +237,15 @@ def test_a_formulation_written_by_hand(shift, unit):
         m.add_constraints(weight <= sum(on[max(k - 1, 0) : k + 1]))
     m.add_objective(y, sense="max")
     assert pwl.solve(m).objective == pytest.approx(6, rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["auto", "cc"])
+def test_a_model_that_holds_only_within_the_tolerance(method):
+    m, x, y, _ = linked(C, 0, 30, method=method)
+    m.add_constraints(x + m.add_variables(0, 1) >= 31 + 5e-8)
+    m.add_objective(y)
+    result = pwl.solve(m)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(60))
 
 
 def test_the_relaxation_can_still_be_asked_for():

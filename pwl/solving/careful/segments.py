@@ -45,7 +45,8 @@ class BySegments:
         steps = points[far] - points[near]
         steps.eliminate_zeros()
         most, least = (by_row(op, steps, np.abs(steps.data), 1) for op in (np.maximum, np.minimum))
-        length = np.clip(1e6 * least, 1e-4 * most, most)  # keeps a slight slope in sight
+        # A unit of distance that keeps a step's least coefficient in sight.
+        length = np.clip(1e6 * least, np.clip(1e9 * least, 1e-10 * most, 1e-4 * most), most)
 
         columns = sparse.vstack(
             [points[near], sparse.diags_array(1 / length) @ steps], format="csr"

@@ -173,7 +173,7 @@ class _HullRows:
 def _scale(axis: Axis, matrix: sparse.csr_array, translation: Translation) -> np.ndarray:
     """Factors that put an axis's rows in the units of their continuous columns, if any."""
     continuous = abs(matrix) @ translation.ranks > 0
-    by_columns = units.row_scale(matrix, translation.ranks, exactly=True)
+    by_columns = units.row_scale(matrix, translation.ranks)
     return np.where(continuous, by_columns, units.column_scale(axis.detail))
 
 

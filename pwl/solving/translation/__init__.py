@@ -47,7 +47,7 @@ class Translation:
         self.ranks = (program.kinds == CONTINUOUS) * (1 + own_columns)
         """2 for the user's continuous columns, 1 for the links' and 0 for integers."""
         program = program.scaled(self.column_scale, np.ones(len(program.row_lower)), 1)
-        self.row_scale = units.row_scale(program.rows, self.ranks)
+        self.row_scale = units.row_scale(program.rows, self.ranks, unit * self.column_scale)
         sign = -1 if model.sense == "max" else 1
         self.objective_scale = sign * units.objective_scale(program, unit * self.column_scale)
         self.program = program.scaled(np.ones(len(unit)), self.row_scale, self.objective_scale)

@@ -57,6 +57,12 @@ class Limits:
         found = by_row(np.maximum, sizes, sizes.data * largest[sizes.indices], 0)
         return np.where(found > 0, found, np.nan)
 
+    def least(self, sizes: sparse.csr_array) -> np.ndarray:
+        """For each expression, the smallest limit of any kind; NaN if none."""
+        smallest = np.full(sizes.shape[1], np.nan)
+        np.fmin.at(smallest, self._column, self._size)
+        return by_row(np.fmin, sizes, sizes.data * smallest[sizes.indices], np.nan)
+
 
 def as_used(
     graph: Graph[Any], sizes: list[sparse.csr_array], limits: Limits, few: bool
@@ -70,16 +76,25 @@ def as_used(
     details, asked, shares = [], [], []
     for axis, size in zip(graph.axes, sizes, strict=True):
         is_level = (axis.points[:, 0] == axis.points.T).all(axis=0) & (axis.origin == 0)
-        detail = np.where(is_level, np.abs(axis.points[:, 0]), axis.detail)
+        detail = np.where(is_level, np.abs(axis.points[:, 0]) / 100, axis.detail)
         details.append(detail := np.where(axis.present & (detail > 0), detail, np.nan))
         asked.append(limits.asked_of(size, 0.99 * detail))
+        if few:  # heed the least sign too, but keep the largest demand within the solver's reach
+            own = np.abs(axis.points).min(axis=1, where=axis.points != 0, initial=np.inf)
+            least = np.fmin(limits.least(size), np.where(own > 1e-13 * detail, own, np.nan))
+            asked[-1] = np.fmax(least, 1e-6 * asked[-1])
         is_vast = (detail >= 1e6 * axis.factor) & (asked[-1] >= SMALL * axis.factor)
         shares.append(np.where((is_vast | few) & ~is_level, asked[-1] / detail, np.nan))
     share = np.fmin.reduce(shares)  # (entities,)
     if not (dwarfed := share < FINEST).any():
         return details, False
     for axis, detail, own in zip(graph.axes, details, asked, strict=True):
-        near = np.fmax(np.maximum(share * detail, np.abs(axis.points).min(axis=1)), own)
+        near = np.fmax(
+            np.maximum(
+                share.clip(min=1e-7) * detail * np.isnan(own), np.abs(axis.points).min(axis=1)
+            ),
+            own,
+        )
         detail[dwarfed] = np.minimum(detail, near)[dwarfed]
     return details, True
 
@@ -132,23 +147,28 @@ def column_scale(unit: np.ndarray) -> np.ndarray:
     return power_of_two(comfortable_factor(unit, LARGE_COLUMN))
 
 
-def row_scale(rows: sparse.csr_array, ranks: np.ndarray, exactly: bool = False) -> np.ndarray:
+def row_scale(
+    rows: sparse.csr_array, ranks: np.ndarray, unit: np.ndarray | None = None
+) -> np.ndarray:
     """Factors that bring each row's largest coefficient near 1, among its columns of top rank.
 
-    That leaves out the binaries, with their big Ms, of a row that has other columns.
+    That leaves out the binaries, with their big Ms, of a row that has other columns. Given the
+    ``unit`` of each column, rows that are comfortable are left alone.
     """
     rank, size = ranks[rows.indices], np.abs(rows.data)
     counted = rank == np.repeat(by_row(np.maximum, rows, rank, 0), np.diff(rows.indptr))
     high = by_row(np.maximum, rows, size * counted, 1)
+    if unit is None:
+        return power_of_two(1 / high)
     counted &= size > 1e-13 * np.repeat(high, np.diff(rows.indptr))  # not a speck of rounding
     low = by_row(np.minimum, rows, np.where(counted, size, np.inf), np.inf)
-    comfortable = (high >= SMALL) & (high <= 1e3) & (not exactly)
-    wanted = np.where(comfortable, 1, 1 / high)
+    term = by_row(np.maximum, rows, size * counted * unit[rows.indices].clip(max=1), 1)
+    wanted = np.where((term >= SMALL) & (high <= 1e3), 1, 1 / high)
     # Small coefficients must survive: shrink the row less for their sake, or stretch it a little.
-    least = np.maximum(
-        np.minimum(1e-3 / low, 1e9 / high).clip(max=1), np.minimum(1e-8 / low, 100 / high)
-    )
-    return power_of_two(wanted if exactly else np.maximum(wanted, least))
+    needed = np.minimum(SMALL / low, 1e9 / high)
+    stretched = np.maximum(needed.clip(max=1), np.minimum(1e-8 / low, 100 / high))
+    only_integers = by_row(np.maximum, rows, rank, 0) == 0  # whose unit of 1 is no guess
+    return power_of_two(np.maximum(wanted, np.where(only_integers, needed, stretched)))
 
 
 def objective_scale(program: Program, unit: np.ndarray) -> float:

@@ -29,6 +29,15 @@ FOUND = {
     12203: "a semi-continuous variable with 1e9 for no limit",
     17351: "an objective whose terms cancel",
     19067: "a point just before the start of a vast range",
+    21321: "a slight slope that pays off over 3e9",
+    23652: "a segment so steep that x all but drops out",
+    26876: "a steep single segment with a cap of 1e9",
+    30828: "a small row that uses up its tolerance",
+    31220: "a cap of 1e9 that hides a small bound",
+    34255: "a lone point far from zero",
+    35338: "a bound just before a long segment",
+    39752: "a long segment that starts near zero",
+    42131: "a big M between two binaries, in tiny units",
 }
 
 
