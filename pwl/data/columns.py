@@ -35,8 +35,7 @@ def _misreading(table: pd.DataFrame, name: Hashable) -> str:
     header = " ".join(map(str, table.columns))
     if "\0" in header or header.startswith(("ÿþ", "þÿ")):
         return "The file seems to be in UTF-16: read it with encoding='utf-16'."
-    top = table.head(20)
-    rows = [list(table.columns), *([*_parts(index), *cells] for index, *cells in top.itertuples())]
+    rows = [list(table.columns), *rows_of(table.head(20))]
     for number, cells in enumerate(rows):
         for separator in ";\t|,":
             if any(_key(name) in map(_key, str(cell).split(separator)) for cell in cells):
@@ -49,5 +48,9 @@ def _misreading(table: pd.DataFrame, name: Hashable) -> str:
     return ""
 
 
-def _parts(index: object) -> tuple[object, ...]:
-    return index if isinstance(index, tuple) else (index,)
+def rows_of(table: pd.DataFrame) -> list[list[object]]:
+    """The cells of each row, after its label on each level of the index."""
+    return [
+        [*(index if isinstance(index, tuple) else [index]), *cells]
+        for index, *cells in table.itertuples()
+    ]

@@ -27,11 +27,11 @@ def read_table(
             f"by={list(by)!r} must name the columns that tell curves apart, each once, and "
             "neither x, y nor 'point'."
         )
-    found = {name: column(table, name).name for name in (*values, *by)}
-    if len(set(found.values())) < len(found):
+    found = {name: column(table, name) for name in (*values, *by)}
+    if len({series.name for series in found.values()}) < len(found):
         raise ValueError(f"Two of {list(found)} can only mean one column of {list(table)}.")
-    numbers = np.array([floats(column(table, n), partial(_cell, table, n)) for n in values])
-    keys = {name: column(table, name) for name in by}
+    numbers = np.array([floats(found[n], partial(_cell, table, n)) for n in values])
+    keys = {name: found[name] for name in by}
     unnamed = {name: _blanks(key) for name, key in keys.items()}
     used = ~np.logical_and.reduce([*np.isnan(numbers), *unnamed.values()])
     if not used.any():
@@ -54,7 +54,7 @@ def read_table(
     point = pd.Series(entity).groupby(entity).cumcount().to_numpy()
     wide = np.full((len(values), entities.size, point.max() + 1), np.nan)
     wide[:, entity, point] = numbers[:, used]
-    if is_single_precision(column(table, values[0])):
+    if is_single_precision(found[values[0]]):
         wide[0] = widen_ends(wide[0])
     return entities, list(_sort_where_safe(wide))
 

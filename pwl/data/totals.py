@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from pwl.data.columns import rows_of
 from pwl.data.notices import warn
 
 _TOTAL = re.compile(r"\b(sub)?(total[es]?|totaal|sum|summe|suma|gesamt\w*)\b", re.IGNORECASE)
@@ -38,8 +39,8 @@ def warn_of_totals(table: pd.DataFrame, numbers: np.ndarray, entity: np.ndarray)
     groups = (is_sum, is_end, is_lone, stands_out, of_run)
     rows = np.unique(np.concatenate([np.flatnonzero(flags)[:MOST_READ] for flags in groups]))
     texts = [
-        [c for c in _cells(row) if isinstance(c, str) and c.strip()]
-        for row in table.iloc[[*rows, len(table) // 2]].itertuples()
+        [c for c in row if isinstance(c, str) and c.strip()]
+        for row in rows_of(table.iloc[[*rows, len(table) // 2]])
     ]
     usual = texts.pop()
     for row, words in zip(rows, texts, strict=True):
@@ -58,10 +59,6 @@ def warn_of_totals(table: pd.DataFrame, numbers: np.ndarray, entity: np.ndarray)
                 "point. If it is a total, drop it."
             )
             return
-
-
-def _cells(row: tuple[object, ...]) -> tuple[object, ...]:
-    return (*row[0], *row[1:]) if isinstance(row[0], tuple) else row
 
 
 def _close(numbers: np.ndarray, sums: np.ndarray, rounding: np.ndarray | float) -> np.ndarray:

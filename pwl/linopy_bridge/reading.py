@@ -52,10 +52,9 @@ def read(model: linopy.Model, operand: object, name: str) -> Entries:
         if np.isinf(coefficients).any() or np.isinf(constant).any():
             raise ValueError(f"{name} has an infinite coefficient or constant. Make it finite.")
         # Only the v1 convention tells a masked entry (NaN) from the constant 0.
-        zero = (constant == 0) & np.all(labels < 0, axis=1) & (linopy.options["semantics"] != "v1")
-        present = ~zero & (~np.isnan(constant) | np.any(labels >= 0, axis=1))
-        if linopy.options["semantics"] == "v1":
-            present = ~np.isnan(constant)
+        v1, has_variable = linopy.options["semantics"] == "v1", np.any(labels >= 0, axis=1)
+        zero = (constant == 0) & ~has_variable & (not v1)
+        present = ~np.isnan(constant) if v1 else has_variable | ~(zero | np.isnan(constant))
         constant = np.nan_to_num(constant)
     owners = _owners(model, labels[labels >= 0], name)
     return Entries(entities, coefficients, labels, constant, owners, present, zero)
