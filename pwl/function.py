@@ -10,7 +10,7 @@ import xarray as xr
 
 from pwl.data.arrays import Arrays, first
 from pwl.data.labels import Entities
-from pwl.data.numeric import floats
+from pwl.data.numeric import as_typed, floats, is_single_precision
 from pwl.data.points import order_by_label
 from pwl.geometry.mesh import Mesh
 from pwl.typing import ArrayLike, Axes, Selection
@@ -78,15 +78,16 @@ class Function(ABC):
             order = order_by_label(value.index, next(iter(series.values())).index, name)
             given = given if order is None else {**given, name: value.iloc[order]}
         inputs = {name: _numeric(value, name, bool(self.dims)) for name, value in given.items()}
+        single = [is_single_precision(value) for value in given.values()]
         if self.dims or any(isinstance(value, xr.DataArray) for value in inputs.values()):
-            return self._evaluate_by_label({n: _with_dims(v) for n, v in inputs.items()})
+            return self._evaluate_by_label({n: _with_dims(v) for n, v in inputs.items()}, single)
         arrays = np.broadcast_arrays(*inputs.values())
         rows = np.zeros(arrays[0].size, dtype=np.intp)
-        results = self._interpolate(rows, *(array.ravel() for array in arrays))
+        results = self._values_at(rows, [array.ravel() for array in arrays], single)
         shape = arrays[0].shape
         return self._by_output([y.reshape(shape) if shape else float(y[0]) for y in results])
 
-    def _evaluate_by_label(self, inputs: Mapping[str, xr.DataArray]) -> Any:
+    def _evaluate_by_label(self, inputs: Mapping[str, xr.DataArray], single: list[bool]) -> Any:
         asked = Entities.common({name: Entities.of(array) for name, array in inputs.items()})
         own = {dim: i for dim, i in self._entities.indexes.items() if dim not in asked.dims}
         unlabelled = asked.unlabelled | (self._entities.unlabelled & set(own))
@@ -97,7 +98,16 @@ class Function(ABC):
                 f"Cannot find {entities.describe(self._noun, *bad)}. Check the labels."
             )
         flat = [entities.flatten(array, (), name) for name, array in inputs.items()]
-        return self._by_output([entities.wrap(y) for y in self._interpolate(rows, *flat)])
+        return self._by_output([entities.wrap(y) for y in self._values_at(rows, flat, single)])
+
+    def _values_at(self, rows: np.ndarray, inputs: Arrays, single: list[bool]) -> Arrays:
+        """An input in ``single`` precision that is off the domain gets a second try, as typed."""
+        results = self._interpolate(rows, *inputs)
+        if any(single) and (off := np.isnan(results[0])).any():
+            typed = [as_typed(v[off]) if s else v[off] for v, s in zip(inputs, single, strict=True)]
+            for values, again in zip(results, self._interpolate(rows[off], *typed), strict=True):
+                values[off] = again
+        return results
 
 
 def name_outputs(y: Any) -> tuple[Names, dict[str, Any]]:

@@ -177,3 +177,10 @@ def test_the_advice_for_a_path_that_folds_back_works(method):
     t, x, y = m.add_variables(), m.add_variables(3, 3), m.add_variables(5)
     pwl.add(m, pwl.Curve(range(len(xs)), {"x": xs, "y": ys}), t, {"x": x, "y": y}, method=method)
     assert_pinned(m, y, 7, atol=1e-5)
+
+
+def test_an_argument_in_single_precision_reaches_the_end():
+    f, at = pwl.Curve([0.7, 120.3], [1, 2]), np.float32([0.7, 120.3, 120.31])
+    assert float(at[0]) < 0.7 and float(at[1]) > 120.3
+    np.testing.assert_array_equal(f(at), [1, 2, np.nan])
+    np.testing.assert_array_equal(f(xr.DataArray(at)), [1, 2, np.nan])
