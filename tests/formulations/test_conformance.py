@@ -120,6 +120,7 @@ def fleets(draw):
     return pwl.Curve.stack(curves, "unit"), all_segments
 
 
+@pytest.mark.slow
 @every_method
 @settings(max_examples=25)
 @given(

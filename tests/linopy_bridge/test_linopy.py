@@ -53,6 +53,7 @@ def test_files(method, suffix, tmp_path):
     assert highs.getObjectiveValue() == pytest.approx(9)
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize(
     ("semantics", "options"),

@@ -7,6 +7,7 @@ import pwl
 from tests.support import X, Y, along, assert_pinned, every_method, exact_solve, file_solve, linked
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize(
     ("shift", "x_scale", "y_shift", "y_scale"),

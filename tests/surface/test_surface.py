@@ -43,6 +43,7 @@ def test_evaluation(triangulation):
         np.testing.assert_allclose(s(x1[:, None], x2), z, atol=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("triangulation", TRIANGULATIONS)
 @pytest.mark.parametrize("variant", ["equal", "switched", ">=", "<="])
