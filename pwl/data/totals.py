@@ -18,47 +18,53 @@ def warn_of_totals(table: pd.DataFrame, numbers: np.ndarray, entity: np.ndarray)
 
     ``numbers`` has the x and outputs of each row, and ``entity`` its curve.
     """
-    numbers = np.nan_to_num(numbers)
-    starts = np.flatnonzero(np.diff(entity, prepend=-1))  # of each run of one curve's rows
-    lengths, sums = np.diff(starts, append=len(entity)), np.add.reduceat(numbers, starts)
-    run, is_lone = np.repeat(np.arange(len(starts)), lengths), np.bincount(entity)[entity] == 1
-    is_end = np.zeros(len(entity), dtype=bool)
-    is_end[[0, -1]] = True
-    of_run = _close(2 * numbers[:, :1], sums[run, :1], 0.03)  # half the sum, itself included
-    of_table = is_end & _close(2 * numbers, numbers.sum(axis=0), np.where(is_lone, 0.02, 1e-3))
-    of_neighbour = np.zeros(len(entity), dtype=bool)
-    for side in (-1, 1):
-        beside = (run[is_lone] + side).clip(0, len(starts) - 1)
-        of_neighbour[is_lone] |= _close(numbers[is_lone], sums[beside], 0.02) & (
-            lengths[beside] > 2
-        )
-    # 20 + 30 = 50 is too common to mean anything by itself.
-    is_sum = of_neighbour | (of_table & (np.count_nonzero(numbers[:, 0]) > np.where(is_lone, 2, 3)))
-
-    stands_out = (lengths[run] == 1) & (lengths.max() > 1)
-    groups = (is_sum, is_end, is_lone, stands_out, of_run)
-    rows = np.unique(np.concatenate([np.flatnonzero(flags)[:MOST_READ] for flags in groups]))
-    texts = [
-        [c for c in row if isinstance(c, str) and c.strip()]
-        for row in rows_of(table.iloc[[*rows, len(table) // 2]])
-    ]
-    usual = texts.pop()
-    for row, words in zip(rows, texts, strict=True):
-        own = " ".join(word for word in words if word not in usual)
-        is_named = _TOTAL.search(own) and (
-            of_run[row] or of_table[row] or stands_out[row] or len(starts) == 1
-        )
-        if (
-            is_sum[row]
-            or is_named
-            or (stands_out[row] and _AVERAGE.search(own))
-            or (of_table[row] and len(words) < len(usual))
-        ):
+    rows = _Rows(np.nan_to_num(numbers), entity)
+    groups = rows.is_sum, rows.is_end, rows.is_lone, rows.stands_out, rows.of_run
+    suspects = np.unique(np.concatenate([np.flatnonzero(flags)[:MOST_READ] for flags in groups]))
+    *texts, usual = (
+        [cell for cell in cells if isinstance(cell, str) and cell.strip()]
+        for cells in rows_of(table.iloc[[*suspects, len(table) // 2]])
+    )
+    for row, words in zip(suspects, texts, strict=True):
+        if rows.is_total(row, words, usual):
             warn(
                 f"Row {table.index[row]} of the table looks like a total, but was taken for a "
                 "point. If it is a total, drop it."
             )
             return
+
+
+class _Rows:
+    """What the numbers say of each row. A *run* is a stretch of one curve's rows."""
+
+    def __init__(self, numbers: np.ndarray, entity: np.ndarray) -> None:
+        starts = np.flatnonzero(np.diff(entity, prepend=-1))
+        lengths, sums = np.diff(starts, append=len(entity)), np.add.reduceat(numbers, starts)
+        run, self.is_one_run = np.repeat(np.arange(len(starts)), lengths), len(starts) == 1
+        self.is_lone = lone = np.bincount(entity)[entity] == 1
+        self.is_end = np.zeros(len(entity), dtype=bool)
+        self.is_end[[0, -1]] = True
+        self.stands_out = (lengths[run] == 1) & (lengths.max() > 1)
+
+        # A total is half of a sum that includes it.
+        self.of_run = _close(2 * numbers[:, :1], sums[run, :1], 0.03)
+        rounding = np.where(lone, 0.02, 1e-3)
+        self.of_table = self.is_end & _close(2 * numbers, numbers.sum(axis=0), rounding)
+        # 20 + 30 = 50 is too common to mean anything by itself.
+        self.is_sum = self.of_table & (np.count_nonzero(numbers[:, 0]) > np.where(lone, 2, 3))
+        for side in (-1, 1):
+            beside = (run[lone] + side).clip(0, len(starts) - 1)
+            self.is_sum[lone] |= _close(numbers[lone], sums[beside], 0.02) & (lengths[beside] > 2)
+
+    def is_total(self, row: int, words: list[str], usual: list[str]) -> bool:
+        """Given the texts in this row, and in an ordinary one."""
+        own = " ".join(word for word in words if word not in usual)
+        if self.is_sum[row] or (self.of_table[row] and len(words) < len(usual)):
+            return True
+        if self.stands_out[row]:
+            return bool(_TOTAL.search(own) or _AVERAGE.search(own))
+        could_be = self.of_run[row] or self.of_table[row] or self.is_one_run
+        return bool(could_be and _TOTAL.search(own))
 
 
 def _close(numbers: np.ndarray, sums: np.ndarray, rounding: np.ndarray | float) -> np.ndarray:

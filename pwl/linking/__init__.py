@@ -75,7 +75,7 @@ def add(
     -----
     ToleranceWarning
         If ``f`` has a far point, a step too short for its rise, or values beyond 1e15.
-        :func:`solve` takes extra care over such a link, but ``model.solve`` cannot.
+        :func:`solve` can usually cope with these, but ``model.solve`` cannot.
 
     Examples
     --------

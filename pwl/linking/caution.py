@@ -13,7 +13,8 @@ from pwl.rows.graph import Axis
 
 # Solvers refuse, or take for infinite, numbers of about this size.
 TOO_LARGE = 1e15
-_OUTLOOK = "pwl.solve takes extra care over it; model.solve, or an exported file, may be wrong."
+_RISK = "model.solve, or an exported file, may be wrong."
+_OUTLOOK = f"pwl.solve takes extra care over it; {_RISK}"
 
 
 def warn_if_fragile(block: Block[Any], entities: Entities, noun: str) -> None:
@@ -30,7 +31,7 @@ def warn_if_fragile(block: Block[Any], entities: Entities, noun: str) -> None:
         ):
             if bad := first(flags & axis.present):
                 where = entities.describe(noun, graph.rows[bad[0]])
-                warn(f"In {where}, {advice(axis, *bad)} {_OUTLOOK}", ToleranceWarning)
+                warn(f"In {where}, {advice(axis, *bad)}", ToleranceWarning)
                 return
 
 
@@ -41,8 +42,7 @@ def _far(axis: Axis, row: int) -> str:
         f"point {point + 1} ({axis.symbol} = {values[point]:g}) dwarfs those that lie within "
         f"{near:g} of each other, which a solver can hardly tell apart. If it stands for 'no "
         f"limit', move it in to the most that {axis.symbol} can really be: the error shrinks "
-        "in proportion. "
-        "If the others are one place, make them one point or a jump."
+        f"in proportion. If the others are one place, make them one point or a jump. {_OUTLOOK}"
     )
 
 
@@ -53,12 +53,14 @@ def _short(axis: Axis, row: int) -> str:
     return (
         f"the segment or gap from point {point + 1} to {point + 2} (x = {values[point]:.15g} to "
         f"{values[point + 1]:.15g}) is too short for a solver to resolve. Give it a width of at "
-        f"least {float(f'{works:.2g}'):g}, or repeat x for a jump that admits both ends."
+        f"least {float(f'{works:.2g}'):g}, or repeat x for a jump that admits both ends. "
+        + _OUTLOOK
     )
 
 
 def _large(axis: Axis, row: int) -> str:
     return (
         f"{axis.symbol} reaches {np.abs(axis.original[row]).max():g}, which is too large for a "
-        "solver. Use a larger unit or a nearer origin, such as hours since the start for a time."
+        "solver. Use a larger unit or a nearer origin, such as hours since the start for a time. "
+        f"pwl.solve rescales it; {_RISK}"
     )

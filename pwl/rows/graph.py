@@ -74,7 +74,7 @@ class Axis:
         known = np.isfinite(self.near)
         return self.near < FINEST * self.unit if known.any() else known
 
-    @property
+    @cached_property
     def detail(self) -> np.ndarray:
         """The length of which a millionth does not matter: for most functions, the range."""
         detail = np.minimum(self.unit, self.near)

@@ -120,31 +120,43 @@ def _as_built(highs: Solver, findings: Findings) -> Status:
 
 
 def _take(highs: Solver, outcome: Outcome, findings: Findings) -> Status:
-    """Count an ordinary solve's claims, as far as they can be trusted, and repair its point."""
-    translation, program = findings.translation, findings.translation.program
-    if not translation.fragile or not (translation.is_linear or program.kinds.any()):
+    """Count an ordinary solve's claims, as far as they can be trusted, and its point."""
+    translation = findings.translation
+    if not translation.fragile or not (translation.is_linear or translation.program.kinds.any()):
         findings.claim(np.inf if outcome.status == "infeasible" else outcome.bound)
         if outcome.status == "optimal" and outcome.bound == -np.inf:
             findings.vouched = outcome.objective
     elif outcome.status == "unbounded":
         return "inaccurate"
-    if outcome.values is None:
-        return outcome.status
-    lacks_prices = findings.duals and outcome.duals is None
-    is_whole = not program.fractional(outcome.values).any()
-    is_rough = program.rows.nnz <= CHEAP_LP and program.excess(outcome.values).max(initial=0) > 1e-9
-    as_it_is = not lacks_prices and ((is_whole and not is_rough) or not highs.clock.remaining)
-    if as_it_is:
-        findings.offer(outcome)
-    if not (as_it_is and findings.best) and translation.matrices.indicator_A is None:
-        # A binary that is only nearly 0 lets a large coefficient leak. Solve with it exact.
-        exact = program.with_choices(program.tidied(outcome.values)).without_fixed()
+    if outcome.values is not None:
+        _offer_or_polish(highs, outcome, outcome.values, findings)
+    return outcome.status
+
+
+def _offer_or_polish(
+    highs: Solver, outcome: Outcome, values: np.ndarray, findings: Findings
+) -> None:
+    translation, program = findings.translation, findings.translation.program
+    is_rough = program.rows.nnz <= CHEAP_LP and program.excess(values).max(initial=0) > 1e-9
+    is_exact = not (is_rough or program.fractional(values).any())
+    has_prices = outcome.duals is not None or not findings.duals
+    if has_prices and (is_exact or not highs.clock.remaining):
+        if not findings.offer(outcome):
+            _polish(highs, values, findings)
+        return
+    _polish(highs, values, findings)
+    if findings.settled:
+        return
+    if is_rough and translation.is_linear and not translation.fragile:
+        findings.last_resort = replace(outcome, duals=None)
+    else:
+        findings.offer(replace(outcome, duals=None))
+
+
+def _polish(highs: Solver, values: np.ndarray, findings: Findings) -> None:
+    """Solve again with the integers exact: one that is only nearly 0 lets a big M leak."""
+    program = findings.translation.program
+    if findings.translation.matrices.indicator_A is None:
+        exact = program.with_choices(program.tidied(values)).without_fixed()
         with suppress(SolverError):
             findings.offer(highs.finish(exact, **TIGHT))
-    if not (as_it_is or findings.settled):
-        unpolished = replace(outcome, duals=None)
-        if is_rough and translation.is_linear and not translation.fragile:
-            findings.last_resort = unpolished  # it may owe its objective to the tolerance
-        else:
-            findings.offer(unpolished)
-    return outcome.status

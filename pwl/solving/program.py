@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -95,6 +96,13 @@ class Program:
             rows=sparse.csr_array(sparse.vstack([self.rows, rows], format="csr")),
             row_lower=np.concatenate([self.row_lower, lower]),
             row_upper=np.concatenate([self.row_upper, upper]),
+        )
+
+    def with_limits(self, change: Callable[[np.ndarray], np.ndarray]) -> Program:
+        """With the upper limits of the columns and rows changed, and the lower ones in mirror."""
+        columns = replace(self, lower=-change(-self.lower), upper=change(self.upper))
+        return replace(
+            columns, row_lower=-change(-self.row_lower), row_upper=change(self.row_upper)
         )
 
     def components(self) -> list[np.ndarray]:

@@ -46,7 +46,7 @@ def _has_large_numbers(program: Program) -> bool:
 
 def search(highs: Solver, findings: Findings) -> Status:
     """Add to the findings the best point, and a bound."""
-    nodes, is_check = _Nodes(highs, findings), findings.settled
+    nodes = _Nodes(highs, findings)
     program = nodes.form.program
     root = Shrunk.of(program)
     if root and (far := root.in_loose_rows | nodes.far(root)).any():
@@ -61,7 +61,7 @@ def search(highs: Solver, findings: Findings) -> Status:
     serials, closed = itertools.count(), np.inf
     queue = [(-np.inf, 0, program)]  # the best bound first, and among equals the newest
     status: Status = "inaccurate"
-    for _ in range(FEW_NODES if is_check else MOST_NODES):
+    for _ in range(FEW_NODES if nodes.is_check else MOST_NODES):
         if not queue or queue[0][0] >= findings.cutoff or status == "time_limit":
             break
         bound, _, node = heapq.heappop(queue)
@@ -88,8 +88,9 @@ class _Nodes:
         self.form = BySegments(findings.translation)
         self.known: np.ndarray | None = None
         """The last solution that passed the gate, in the columns of ``form``."""
+        self.is_check = findings.settled
+        """Whether this is only a second opinion."""
         self._tried: set[bytes] = set()
-        self._is_check = findings.settled
         self._by_lps = FEW_NODES * (findings.translation.program.rows.nnz <= SMALL)
 
     def far(self, node: Shrunk) -> np.ndarray:
@@ -104,7 +105,7 @@ class _Nodes:
         # Among large values, HiGHS's own tree takes rounding errors for infeasibility.
         is_large = node.loose.any() or self.far(node).any() or np.abs(outcome.values).max() > LARGE
         self._by_lps -= 1
-        is_large |= self._is_check or (self._by_lps >= 0 and _has_large_numbers(node.program))
+        is_large |= self.is_check or (self._by_lps >= 0 and _has_large_numbers(node.program))
         if not is_large and node.program.fractional(outcome.values).any():
             self._offer(outcome.values)
             with suppress(SolverError):

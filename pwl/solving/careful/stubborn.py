@@ -19,37 +19,43 @@ from pwl.solving.solvers.highs import TIGHT, Solver, SolverError
 def solve(highs: Solver, lp: Program, finishing: bool = False) -> Outcome:
     """The status is ``"inaccurate"`` if no way convinces."""
     run = highs.finish if finishing else highs.neutral.solve
-    best, is_sound, infeasible = Outcome("inaccurate"), False, 0
+    best, holds, denials = Outcome("inaccurate"), False, 0  # holds: the point of best does
     for way, size, weight, options in _ways(lp):
-        scaled = way.scaled(
-            np.full(len(lp.cost), size), np.full(len(lp.row_lower), size), size * weight
-        )
+        columns, rows = np.full(len(lp.cost), size), np.full(len(lp.row_lower), size)
         try:
-            found = run(scaled, **options)
+            found = run(way.scaled(columns, rows, size * weight), **options)
         except SolverError:
             continue
         if found.status == "time_limit" or (found.status == "unbounded" and _has_ray(highs, lp)):
             return Outcome(found.status)
-        if found.values is not None and found.duals is not None:
+        if found.values is None or found.duals is None:
+            is_denial = found.status == "infeasible" and way is lp
+        else:
             values, duals = lp.tidied(found.values / size), found.duals / weight
-            objective, bound = lp.objective(values), _bound(lp, values, duals)
-            found = Outcome("optimal", objective, bound, values, duals)
-            holds = (lp.excess(values) <= 1e-6 + 1e-12 * (abs(lp.rows) @ np.abs(values))).all()
-            rounding = 1e-9 * (1 + abs(objective)) + 1e-15 * np.abs(lp.cost * values).sum()
-            if is_sound and bound > best.objective + 1e-6 * (1 + abs(bound)):
+            found = Outcome(
+                "optimal", lp.objective(values), _bound(lp, values, duals), values, duals
+            )
+            if holds and found.bound > best.objective + 1e-6 * (1 + abs(found.bound)):
                 continue  # a point in hand refutes it
-            if holds and abs(objective - bound) <= rounding:
+            if _holds(lp, values) and _is_proven(lp, found):
                 return found
-            if holds or not infeasible:  # the first point that holds, and the best bound
-                best = replace(best if is_sound else found, bound=max(bound, best.bound))
-                is_sound |= bool(holds)
-                continue
-        elif found.status != "infeasible" or way is not lp:
-            continue
-        infeasible += 1
-        if infeasible >= 2 and not is_sound and (size < 1 or _size(lp) == 1):
+            is_denial = denials > 0 and not _holds(lp, values)  # a bad point seconds "infeasible"
+            if not is_denial:  # keep the first point that holds, and the best bound
+                best = replace(best if holds else found, bound=max(found.bound, best.bound))
+                holds |= _holds(lp, values)
+        denials += is_denial
+        if is_denial and denials >= 2 and not holds and (size < 1 or _size(lp) == 1):
             return Outcome("infeasible")
     return best
+
+
+def _holds(lp: Program, values: np.ndarray) -> bool:
+    return bool((lp.excess(values) <= 1e-6 + 1e-12 * (abs(lp.rows) @ np.abs(values))).all())
+
+
+def _is_proven(lp: Program, found: Outcome) -> bool:
+    rounding = 1e-9 * (1 + abs(found.objective)) + 1e-15 * np.abs(lp.cost * found.values).sum()
+    return bool(abs(found.objective - found.bound) <= rounding)
 
 
 def _ways(lp: Program) -> Iterator[tuple[Program, float, float, dict[str, Any]]]:
@@ -60,17 +66,10 @@ def _ways(lp: Program) -> Iterator[tuple[Program, float, float, dict[str, Any]]]
     if _size(lp) < 1:
         yield lp, _size(lp), 1, usual
     # A value found by way of a far limit has lost its digits. The prices may prove a near one best.
-    yield _near(lp), 1, 1, TIGHT
+    yield lp.with_limits(lambda end: np.where(end < np.inf, end.clip(max=LARGE), end)), 1, 1, TIGHT
     yield lp, 1, 2**16, {**usual, "dual_feasibility_tolerance": 1e-10}
     yield lp, 1, 1, {**usual, "presolve": "off", "simplex_strategy": 4}
     yield lp, 2**-16, 2**-10, usual
-
-
-def _near(lp: Program) -> Program:
-    names = {"lower": -1, "upper": 1, "row_lower": -1, "row_upper": 1}
-    ends: dict[str, Any] = {name: sign * getattr(lp, name) for name, sign in names.items()}
-    ends = {n: names[n] * np.where(np.isfinite(v), v.clip(max=LARGE), v) for n, v in ends.items()}
-    return replace(lp, **ends)
 
 
 def _size(lp: Program) -> float:
@@ -94,11 +93,7 @@ def _bound(lp: Program, values: np.ndarray, duals: np.ndarray) -> float:
 
 def _has_ray(highs: Solver, lp: Program) -> bool:
     """Whether the objective falls along a direction that no limit stops."""
-    names = "lower", "upper", "row_lower", "row_upper"
-    ends: dict[str, Any] = {name: getattr(lp, name) for name in names}
-    cone = replace(
-        lp, **{n: np.where(abs(v) > 1e50, np.copysign(np.inf, v), 0) for n, v in ends.items()}
-    )
+    cone = lp.with_limits(lambda end: np.where(end > 1e50, np.inf, 0))
     # Fix what can be fixed, or a steep row turns a tolerance on one column into a ray of another.
     cone = tightened(cone, 0).without_fixed()
     box = replace(cone, lower=cone.lower.clip(min=-1), upper=cone.upper.clip(max=1))

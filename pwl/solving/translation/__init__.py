@@ -82,7 +82,10 @@ class Translation:
     def rows_of(self, blocks: list[Block]) -> np.ndarray:
         """Whether each row is one of these blocks', or stands for one of their sets."""
         own = self.rows_named([name for block in blocks for name in block.constraints.values()])
-        own[len(self.matrices.clabels) :] = np.append(self.columns_of(blocks), False)[self.about]
+        if len(self.about):
+            own[len(self.matrices.clabels) :] = np.append(self.columns_of(blocks), False)[
+                self.about
+            ]
         return own
 
     def rows_named(self, names: list[str]) -> np.ndarray:
