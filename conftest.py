@@ -4,8 +4,10 @@ import gc
 
 import linopy
 import matplotlib
+import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from hypothesis import HealthCheck, Phase, settings
 
 import pwl
@@ -25,4 +27,4 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def _docstring_names(doctest_namespace: dict[str, object]) -> None:
-    doctest_namespace.update(linopy=linopy, pd=pd, pwl=pwl)
+    doctest_namespace.update(inf=np.inf, linopy=linopy, np=np, pd=pd, pwl=pwl, xr=xr)

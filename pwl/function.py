@@ -88,10 +88,11 @@ class Function(ABC):
         return self._by_output([y.reshape(shape) if shape else float(y[0]) for y in results])
 
     def _evaluate_by_label(self, inputs: Mapping[str, xr.DataArray], single: list[bool]) -> Any:
-        asked = Entities.common({name: Entities.of(array) for name, array in inputs.items()})
-        own = {dim: i for dim, i in self._entities.indexes.items() if dim not in asked.dims}
+        given = {name: Entities.of(array) for name, array in inputs.items()}
+        asked = Entities.common(given).with_levels_of(given.values())
+        own = {dim: i for dim, i in self._entities.indexes.items() if not asked.has(dim)}
         unlabelled = asked.unlabelled | (self._entities.unlabelled & set(own))
-        entities = Entities({**own, **asked.indexes}, unlabelled)
+        entities = Entities({**own, **asked.indexes}, unlabelled, asked.extra)
         rows = entities.rows_in(self._entities, self._noun)
         if bad := first(rows < 0):
             raise ValueError(

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import linopy
 import numpy.typing
+import pandas as pd
+import xarray as xr
 from linopy.expressions import ScalarLinearExpression
 from linopy.variables import ScalarVariable
 
@@ -16,6 +18,7 @@ else:
 ArrayLike = numpy.typing.ArrayLike
 Heights = ArrayLike | Callable[..., ArrayLike]
 Operand = linopy.Variable | linopy.LinearExpression | ScalarVariable | ScalarLinearExpression
+Data = float | pd.Series | pd.DataFrame | xr.DataArray
 Columns = Hashable | Sequence[Hashable]
 Selection = Hashable | ArrayLike | slice
 
@@ -24,6 +27,7 @@ Method = Literal[
     "lp", "inc", "incremental",
 ]  # fmt: skip
 Sense = Literal["==", ">=", "<=", "="]
+Extend = Literal["left", "right", "both"]
 Side = Literal["both", "under", "over"]
 Triangulation = Literal["union_jack", "diagonal", "antidiagonal"]
 Status = Literal["optimal", "infeasible", "unbounded", "time_limit", "inaccurate"]

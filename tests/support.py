@@ -11,6 +11,7 @@ import xarray as xr
 
 import pwl
 from benchmarks import published
+from pwl.formulations import REGISTRY
 
 X, Y = [1, 3, 6, 10], [6, 2, 8, 7]
 F = pwl.Curve(X, Y)
@@ -18,6 +19,7 @@ UNITS = pd.Index(["A", "B"], name="unit")
 FLEET = pwl.Curve.stack({"A": F, "B": pwl.Curve([0, 8], [0, 4])}, "unit")
 BAND = {"both": (-1, 1), "under": (-1, 0), "over": (0, 1)}
 GENERAL = [method for method in pwl.METHODS if method != "lp"]
+SCALED = [*(m for m in GENERAL if REGISTRY[m].takes_scale), "auto"]
 every_method = pytest.mark.parametrize("method", [*GENERAL, "auto"])
 needs_data = pytest.mark.skipif(
     not published.FOLDER.is_dir(), reason="PWL_DATA does not name a folder of published instances"

@@ -32,13 +32,15 @@ for method in pwl.METHODS:
 pwl.add(m, two, x, {"cost": y, "loss": -y}, sense={"cost": ">="})
 pwl.add(m, s, (x, x + y), m["y"].sum())
 pwl.add(m, f, x * f.y.max(), f.x * y)
+pwl.add(m, f, 5, active=True, scale=2 * x).remove()
+pwl.solve(m, start={"x": [1, 2]}, time_limit=0)
 print(pwl.solve(m, threads=1, presolve="off", output_flag=False).status == "optimal")
 
 pwl.add(m, f, x, y, sense=">")  # wrong
 pwl.add(m, two, x, {"cost": y}, sense={"cost": "=>"})  # wrong
 pwl.add(m, f, x, y, method="logg")  # wrong
-pwl.add(m, f, 5, y)  # wrong
-pwl.add(m, f, x, y, active=True)  # wrong
+pwl.add(m, f, x, 5)  # wrong
+pwl.Curve([0, 1], [0, 1], extend="up")  # wrong
 pwl.Curve({0, 1}, [0, 1])  # wrong
 f.simplify(0.1, side="below")  # wrong
 pwl.Surface(([0, 1], [0, 1]), np.add, triangulation="unionjack")  # wrong

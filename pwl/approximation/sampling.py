@@ -2,16 +2,57 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from pwl.data.arrays import first
-from pwl.data.numeric import call_elementwise
+from pwl.data.numeric import call_elementwise, number
 from pwl.typing import ArrayLike
 
 # Where an interval is probed. Irrational shares do not fall in step with a periodic function.
 PROBES = np.array([(3 - math.sqrt(5)) / 2, math.sqrt(0.4)])
 SAMPLES_A_POINT = 300
+# The share of the tolerance kept back for what the function does between samples.
+MARGIN = 1e-3
+
+
+class Tolerance(NamedTuple):
+    absolute: float
+    relative: float
+
+    @classmethod
+    def checked(cls, tol: float, rtol: float) -> Self:
+        tol, rtol = number(tol, "tol"), number(rtol, "rtol")
+        if not 0 <= rtol < 1:
+            raise ValueError(f"rtol is {rtol:g}, but must be a share below 1, as 0.01 is for 1%.")
+        if not 0 <= tol < math.inf or not tol + rtol:
+            raise ValueError(
+                f"tol is {tol:g}, but must be a finite number above zero, or zero beside an rtol."
+            )
+        return cls(tol, rtol)
+
+    def at(self, y: np.ndarray) -> np.ndarray:
+        return self.absolute + self.relative * np.abs(y)
+
+    def least(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """The least tolerance along each row of samples."""
+        nearest_zero = np.clip(0, y.min(axis=1), y.max(axis=1))
+        allowed = self.at(nearest_zero)
+        if bad := first(allowed < 1e-290):
+            raise ValueError(
+                f"The function reaches 0 near x = {x[bad][np.abs(y[bad]).argmin()]:g}, where rtol "
+                "allows no error. Give tol as well, or narrow the range."
+            )
+        return allowed
+
+    def require_resolved(self, y: np.ndarray) -> None:
+        if ((MARGIN * self.at(y) < 16 * np.spacing(np.abs(y))) & (y != 0)).any():
+            name = "rtol" if self.relative else "tol"
+            raise ValueError(
+                f"{name} is too small for values as large as {np.abs(y).max():g}: floating point "
+                f"cannot resolve it. Raise {name}."
+            )
 
 
 def finite_values(fn: Callable[..., ArrayLike], x: np.ndarray) -> np.ndarray:
@@ -25,16 +66,12 @@ def finite_values(fn: Callable[..., ArrayLike], x: np.ndarray) -> np.ndarray:
 
 
 def sample(
-    fn: Callable[..., ArrayLike], x: np.ndarray, margin: float, width: float, max_points: int
+    fn: Callable[..., ArrayLike], x: np.ndarray, tolerance: Tolerance, sides: int, max_points: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Samples whose chords stay within ``margin`` of the function."""
+    """Samples whose chords stay within the margin, for a tube that is ``sides`` tolerances wide."""
     x = np.unique(x)
     y = finite_values(fn, x)
-    if margin < 16 * np.spacing(np.abs(y).max()):
-        raise ValueError(
-            f"tol is too small for values as large as {np.abs(y).max():g}: floating point cannot "
-            "resolve it. Raise tol."
-        )
+    tolerance.require_resolved(y)
     pending = np.arange(len(x) - 1)
     while len(pending):
         left, right = x[pending, None], x[pending + 1, None]
@@ -42,6 +79,9 @@ def sample(
         probes = left + PROBES * (right - left)
         values = finite_values(fn, probes)
         miss = np.abs(values - start - rise * (probes - left) / (right - left)).max(axis=1)
+        heights = np.hstack([start, values, y[pending + 1, None]])
+        margin = MARGIN * tolerance.least(np.hstack([left, probes, right]), heights)
+        width = sides * tolerance.at(heights).max(axis=1)
         # No line passes three samples this far out of line, so each such interval has a knot.
         if (miss > width).sum() > max_points or len(x) > SAMPLES_A_POINT * max(max_points, 1e4):
             refuse_pole(fn, x, y)
@@ -54,7 +94,15 @@ def sample(
         x, y = np.insert(x, at, probes[split, 0]), np.insert(y, at, values[split, 0])
         new = at + np.arange(len(at))
         pending = np.column_stack([new - 1, new]).ravel()
-    return x, y
+    return _with_zeros(x, y) if tolerance.relative else (x, y)
+
+
+def _with_zeros(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Add a sample where a chord crosses 0, for the tube is narrowest there."""
+    k = np.flatnonzero(np.sign(y[:-1]) * np.sign(y[1:]) < 0)
+    root = x[k] + (x[k + 1] - x[k]) * y[k] / (y[k] - y[k + 1])
+    inside = (x[k] < root) & (root < x[k + 1])
+    return np.insert(x, k[inside] + 1, root[inside]), np.insert(y, k[inside] + 1, 0)
 
 
 def refuse_pole(fn: Callable[..., ArrayLike], x: np.ndarray, y: np.ndarray) -> None:

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pwl.curve.bands import Bands
+from pwl.curve.evaluation import interpolate
 from pwl.curve.plot import plot_curves
-from pwl.curve.points import along_points, drop_repeats, join_rows, tidy
-from pwl.data.arrays import Arrays, first, last_at_or_before
+from pwl.curve.points import along_points, drop_repeats, extended_ends, join_rows, tidy
+from pwl.data.arrays import Arrays
 from pwl.data.labels import Entities
 from pwl.data.numeric import as_typed, is_single_precision
-from pwl.data.points import check_values, onto_end
 from pwl.data.tables import read_table
+from pwl.data.wide import is_wide, read_wide
 from pwl.function import Function, Names, name_outputs
 from pwl.geometry.segments import Segments, segment_starts
 from pwl.geometry.tube import simplify_points
-from pwl.typing import ArrayLike, Axes, Columns, Selection, Side
+from pwl.typing import ArrayLike, Axes, Columns, Extend, Selection, Side
 
 
 class Curve(Function):
@@ -38,6 +40,8 @@ class Curve(Function):
     vertical
         A repeated ``x`` is a jump, where ``y`` takes either end. ``True`` admits the values
         between as well.
+    extend
+        ``"left"``, ``"right"`` or ``"both"``: the segment at that end runs on for ever.
 
     Examples
     --------
@@ -46,89 +50,143 @@ class Curve(Function):
     Curve(3 segments: (1, 6) (3, 2) (6, 8) (10, 7))
     >>> f(5)
     6.0
+    >>> pwl.Curve([0, 1, 2], [0, 1, 3], extend="right")([-1, 10])
+    array([nan, 19.])
     """
 
     _noun = "the curve"
 
     def __init__(
-        self, x: ArrayLike, y: ArrayLike | Mapping[Any, ArrayLike], *, vertical: bool = False
+        self,
+        x: ArrayLike,
+        y: ArrayLike | Mapping[Any, ArrayLike],
+        *,
+        vertical: bool = False,
+        extend: Extend | None = None,
     ) -> None:
         self._outputs, named = name_outputs(y)
         self._entities, columns = along_points({"x": x, **named})
         self._coordinates, self._joined = drop_repeats(*tidy(columns, vertical, self._describe))
+        self._open = extended_ends(extend, self._coordinates[0], self._joined, self._describe)
 
     @classmethod
     def _of(
-        cls, entities: Entities, outputs: Names, coordinates: Arrays, joined: np.ndarray
+        cls,
+        entities: Entities,
+        outputs: Names,
+        points: tuple[Arrays, np.ndarray],
+        ends: np.ndarray | Extend | None = None,
     ) -> Curve:
-        """A curve from points that are already checked."""
-        curve = object.__new__(cls)
-        curve._entities, curve._outputs = entities, outputs
-        curve._coordinates, curve._joined = drop_repeats(coordinates, joined)
-        return curve
+        """A curve from coordinates and joins that are already checked, and its open ends."""
+        f = object.__new__(cls)
+        f._entities, f._outputs = entities, outputs
+        f._coordinates, f._joined = drop_repeats(*points)
+        if not isinstance(ends, np.ndarray):
+            ends = extended_ends(ends, f._coordinates[0], f._joined, f._describe)
+        f._open = ends
+        return f
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A stored curve that says nothing of its ends has them closed."""
+        vars(self).update({"_open": np.zeros((len(state["_joined"]), 2), dtype=bool), **state})
 
     @classmethod
     def from_frame(
         cls,
         df: pd.DataFrame,
-        x: Hashable,
-        y: Columns | Mapping[Any, Hashable],
+        x: Columns,
+        y: Columns | Mapping[Any, Columns],
         by: Columns = None,
         *,
         vertical: bool = False,
+        extend: Extend | None = None,
     ) -> Curve:
-        """Curves from a long table with one row a point.
+        """Curves from a long table with one row a point, or a wide one with one row a curve.
 
-        ``y`` is a column, or a list of them for named outputs. ``by`` is a column or a list,
-        and each becomes a dimension. The rows of a curve may come in any order unless it has a
-        jump. Blank rows are skipped, numbers may be text, and a header may differ in letter case
-        or padding. A row of totals, or one label spelled two ways, draws a :class:`DataWarning`.
+        ``by`` is a column or a list, and each becomes a dimension. Blank rows are skipped, numbers
+        may be text, and a header may differ in letter case or padding. A row of totals, or one
+        label spelled two ways, draws a :class:`DataWarning`.
+
+        In a long table ``x`` is a column, and ``y`` a column or a list of them for named outputs.
+        The rows of a curve may come in any order unless it has a jump.
 
         >>> table = pd.DataFrame({"unit": list("AABB"), "mw": [0, 10, 8, 0], "cost": [0, 30, 4, 0]})
         >>> pwl.Curve.from_frame(table, x="mw", y="cost", by="unit")(4).values
         array([12.,  2.])
+
+        In a wide table ``x`` is a list of columns, and ``y`` a list of as many or a dict of such
+        lists. ``by`` defaults to the index, if that is named. Trailing blanks are padding, and so
+        are trailing (0, 0) pairs that would turn a rising ``x`` back.
+
+        >>> wide = pd.DataFrame(
+        ...     [["A", 2, 6, 9, 20, 40, 70], ["B", 1, 5, 0, 10, 18, 0]],
+        ...     columns=["unit", "p1", "p2", "p3", "c1", "c2", "c3"],
+        ... )
+        >>> f = pwl.Curve.from_frame(wide, x=["p1", "p2", "p3"], y=["c1", "c2", "c3"], by="unit")
+        >>> f.sel(unit="B")
+        Curve(1 segment: (1, 10) (5, 18))
         """
-        outputs, named = name_outputs({k: k for k in y} if isinstance(y, list | tuple) else y)
         keys = [] if by is None else list(by) if isinstance(by, list | tuple) else [by]
-        entities, values = read_table(df, [x, *named.values()], keys)
-        columns = dict(zip(["x", *named], values, strict=True))
+        is_named = isinstance(y, list | tuple) and not is_wide(x)
+        outputs, named = name_outputs({k: k for k in cast(Sequence, y)} if is_named else y)
+        named = {"x": x, **named}
+        if is_wide(x):
+            entities, values = read_wide(df, named, keys)
+        else:
+            entities, values = read_table(df, list(named.values()), keys)
         describe = partial(entities.describe, cls._noun)
-        return cls._of(entities, outputs, *tidy(columns, vertical, describe))
+        points = tidy(dict(zip(named, values, strict=True)), vertical, describe)
+        return cls._of(entities, outputs, points, extend)
 
     @classmethod
     def from_slopes(cls, x: ArrayLike, slopes: ArrayLike, y0: ArrayLike = 0) -> Curve:
-        """A continuous curve from one slope a segment and its value ``y0`` at the first ``x``.
+        """A continuous curve from one slope a segment, and its value at the first finite ``x``.
 
-        As a DataArray, ``slopes`` runs along ``segment`` or ``point``.
+        Either end of ``x`` may be infinite. As a DataArray, ``slopes`` runs along ``segment`` or
+        ``point``.
 
         >>> pwl.Curve.from_slopes([0, 10, 20], [1, 2], y0=5)
         Curve(2 segments: (0, 5) (10, 15) (20, 35))
+        >>> tax = pwl.Curve.from_slopes([0, 12_000, 50_000, inf], [0, 0.25, 0.5])
+        >>> tax(100_000)
+        34500.0
         """
-        if isinstance(slopes, xr.DataArray):
-            along = "point" if "point" in slopes.dims else "segment"
-            if along in slopes.dims:
-                slopes = slopes.drop_vars(along, errors="ignore").rename({along: "point"})
-        if not isinstance(y0, xr.DataArray | pd.Series) and np.ndim(y0):
-            raise TypeError("y0 must be one number, or a DataArray with one for each curve.")
-        start = xr.DataArray(y0).expand_dims("point")
-        entities, columns = along_points({"x": x, "slopes": slopes, "y0": start})
-        xs, slope, y0s = columns.values()
-        describe = partial(entities.describe, cls._noun)
-        segments = np.maximum(check_values({"x": xs}, describe) - 1, 0)
-        given = (~np.isnan(slope)).sum(axis=1)
-        if bad := first(given != segments):
-            raise ValueError(
-                f"In {describe(*bad)}, {segments[bad] + 1} points make {segments[bad]} segments, "
-                f"but there are {given[bad]} slopes. Give exactly one slope a segment."
-            )
-        width = segments.max()
-        rises = np.cumsum(slope[:, :width] * np.diff(xs[:, : width + 1]), axis=1)
-        xs = xs[:, : width + 1]
-        ys = np.where(np.isnan(xs), np.nan, np.hstack([y0s, y0s + rises]))
-        return cls._of(entities, None, *tidy({"x": xs, "y": ys}, False, describe))
+        bands = Bands(x, "slopes", slopes, y0)
+        points = tidy(bands.continuous(), False, bands.describe)
+        return cls._of(bands.entities, None, points, bands.open)
 
     @classmethod
-    def from_pieces(cls, pieces: Sequence[ArrayLike], *, vertical: bool = False) -> Curve:
+    def from_steps(cls, x: ArrayLike, values: ArrayLike, *, vertical: bool = False) -> Curve:
+        """A staircase, with one value for each band between the edges ``x``.
+
+        The arguments are read as by :meth:`from_slopes`. On an edge, a model may take either value.
+
+        >>> postage = pwl.Curve.from_steps([0, 2, 10, inf], [4, 7, 15])
+        >>> postage([1, 2, 500])
+        array([ 4.,  7., 15.])
+        """
+        bands = Bands(x, "values", values)
+        points = tidy(bands.separate(times_x=False), vertical, bands.describe)
+        return cls._of(bands.entities, None, points, bands.open)
+
+    @classmethod
+    def from_rates(cls, x: ArrayLike, rates: ArrayLike) -> Curve:
+        """All-units pricing: in each band between the edges ``x``, ``y = rate * x``.
+
+        The arguments are read as by :meth:`from_slopes`. On an edge, a model may take either rate.
+
+        >>> price = pwl.Curve.from_rates([0, 50, 150, inf], [10, 8, 7])
+        >>> price([45, 50, 1000])
+        array([ 450.,  400., 7000.])
+        """
+        bands = Bands(x, "rates", rates)
+        points = tidy(bands.separate(times_x=True), False, bands.describe)
+        return cls._of(bands.entities, None, points, bands.open)
+
+    @classmethod
+    def from_pieces(
+        cls, pieces: Sequence[ArrayLike], *, vertical: bool = False, extend: Extend | None = None
+    ) -> Curve:
         """A curve from separate polylines or lone points, each a list of ``(x, y)`` pairs.
 
         Pieces may come in any order and may touch, but not overlap. ``x`` cannot lie in a gap.
@@ -151,7 +209,7 @@ class Curve(Function):
         joined = np.hstack([parts[n]._joined for n in order])
         if vertical:
             joined[:, :-1] |= np.diff(x) == 0
-        return cls._of(Entities({}), None, [x, y], joined)
+        return cls._of(Entities({}), None, ([x, y], joined), extend)
 
     @classmethod
     def _piece(cls, piece: Any, number: int, vertical: bool) -> Curve:
@@ -185,7 +243,7 @@ class Curve(Function):
         inner = Entities.common({f"curve {key!r}": f._entities for key, f in curves.items()})
         if dim == "point" or dim in inner.dims:
             raise ValueError(f"The curves already have a dimension {dim!r}. Choose another name.")
-        blocks = []
+        blocks, ends = [], []
         for key, curve in curves.items():
             if curve._outputs != template._outputs:
                 raise ValueError(
@@ -194,13 +252,17 @@ class Curve(Function):
                 )
             rows = inner.rows_in(curve._entities, f"curve {key!r}")
             blocks.append([values[rows] for values in (*curve._coordinates, curve._joined)])
+            ends.append(curve._open[rows])
         labels = pd.Index(list(curves), tupleize_cols=False)
         entities = Entities({dim: labels, **inner.indexes}, inner.unlabelled)
-        return template._of(entities, template._outputs, *join_rows(blocks))
+        return template._of(entities, template._outputs, join_rows(blocks), np.vstack(ends))
 
     @property
     def x(self) -> xr.DataArray:
-        """The breakpoints, rising along ``point`` and padded with NaN."""
+        """The breakpoints, rising along ``point`` and padded with NaN.
+
+        An end that was given as infinite is a point on its line: see :attr:`open_ends`.
+        """
         return self._label(self._coordinates[0], ("point",), "x")
 
     @property
@@ -214,6 +276,12 @@ class Curve(Function):
         return self._label(self._joined, ("point",), "joined")
 
     @property
+    def open_ends(self) -> xr.DataArray:
+        """Whether the curve runs on for ever, along ``end``: to the ``"left"`` and ``"right"``."""
+        ends = self._entities.extended({"end": Segments.corner.labels})
+        return ends.wrap(self._open.copy(), "open_ends")
+
+    @property
     def n_segments(self) -> Any:
         """How many segments, a lone point counting as one. It is a DataArray for a family."""
         count = self._cell_counts()
@@ -222,7 +290,8 @@ class Curve(Function):
     def __call__(self, x: ArrayLike) -> Any:
         """The value at ``x``: NaN off the domain, and the right-hand value at a jump.
 
-        A DataArray is matched to a family by label. A plain array is tried on every curve of it.
+        A DataArray is matched to a family by label, as in :func:`add`. A plain array is tried on
+        every curve of it.
         """
         return self._evaluate({"x": x})
 
@@ -230,12 +299,15 @@ class Curve(Function):
         """The curves with these labels, as in ``f.sel(unit="A")``."""
         entities, rows = self._select(labels)
         coordinates = [values[rows] for values in self._coordinates]
-        return self._of(entities, self._outputs, coordinates, self._joined[rows])
+        return self._of(
+            entities, self._outputs, (coordinates, self._joined[rows]), self._open[rows]
+        )
 
     def simplify(self, tol: float, *, side: Side = "both") -> Curve:
-        """The curve with the fewest segments within ``tol`` of this one, jumps and gaps kept.
+        """The curve with the fewest segments within ``tol`` of this one.
 
-        ``side="under"`` or ``"over"`` keeps it on one side.
+        Jumps, gaps and the lines of open ends are kept. ``side="under"`` or ``"over"`` keeps it on
+        one side.
 
         >>> pwl.Curve([0, 1, 2, 3], [0, 1.01, 1.99, 3]).simplify(0.05).n_segments
         1
@@ -246,12 +318,14 @@ class Curve(Function):
                 "of each output and simplify those."
             )
         x, y = self._coordinates
-        rows = [simplify_points(*row, tol, side) for row in zip(x, y, self._joined, strict=True)]
-        return self._of(self._entities, self._outputs, *join_rows(rows))
+        curves = zip(x, y, self._joined, self._open, strict=True)
+        rows = [simplify_points(*curve, tol, side) for curve in curves]
+        return self._of(self._entities, self._outputs, join_rows(rows), self._open)
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
         """Draw the curve with matplotlib, which also gets ``style``, and return the axes."""
-        return plot_curves(ax, self._entities, self.outputs, self._coordinates, self._joined, style)
+        points = self._coordinates, self._joined, self._open
+        return plot_curves(ax, self._entities, self.outputs, *points, style)
 
     def __repr__(self) -> str:
         count = self._cell_counts()
@@ -260,7 +334,10 @@ class Curve(Function):
         size += " segments" if high > 1 else " segment"
         if self.dims or self._outputs:
             x = self._coordinates[0]
-            return self._summary(f"{size}, x from {np.nanmin(x):g} to {np.nanmax(x):g}")
+            start, end = np.where(
+                self._open.any(axis=0), [-np.inf, np.inf], [np.nanmin(x), np.nanmax(x)]
+            )
+            return self._summary(f"{size}, x from {start:g} to {end:g}")
         x, y = (values[0] for values in self._coordinates)
         last = len(x) - 1
         shown = range(last + 1) if last < 8 else [0, 1, 2, None, last - 1, last]
@@ -270,29 +347,15 @@ class Curve(Function):
             else f"({x[k]:g}, {y[k]:g})" + ("" if self._joined[0, k] or k == last else " |")
             for k in shown
         ]
+        words = ["<-"] * int(self._open[0, 0]) + words + ["->"] * int(self._open[0, 1])
         return f"Curve({size}: {' '.join(words)})"
 
     def _cell_counts(self) -> np.ndarray:
         return segment_starts(~np.isnan(self._coordinates[0]), self._joined).sum(axis=1)
 
     def _mesh(self, rows: np.ndarray) -> Segments:
-        return Segments([values[rows] for values in self._coordinates], self._joined[rows])
+        coordinates = [values[rows] for values in self._coordinates]
+        return Segments(coordinates, self._joined[rows], self._open[rows])
 
     def _interpolate(self, rows: np.ndarray, *inputs: np.ndarray) -> Arrays:
-        (at,), x = inputs, self._coordinates[0]
-        k = last_at_or_before(x, rows, at)
-        off = (k < 0) | (~self._joined[rows, k] & (x[rows, k] != at))
-        if (outside := np.flatnonzero(off)).size:
-            at, row = at.copy(), rows[outside]
-            for end, inner in ((0, -1), (1, 2)):  # the end of the last piece, the start of the next
-                ends, inners = (
-                    x[row, (k[outside] + n).clip(0, x.shape[1] - 1)] for n in (end, inner)
-                )
-                at[outside] = onto_end(at[outside], ends, np.abs(ends - inners))
-            k[outside] = last_at_or_before(x, row, at[outside])
-        on_point = (k >= 0) & (x[rows, k] == at)
-        between = (k >= 0) & self._joined[rows, k] & ~on_point
-        after = np.where(between, k + 1, k)
-        share = np.where(on_point, 0.0, np.nan)
-        np.divide(at - x[rows, k], x[rows, after] - x[rows, k], out=share, where=between)
-        return [y[rows, k] + share * (y[rows, after] - y[rows, k]) for y in self._coordinates[1:]]
+        return interpolate(self._coordinates, self._joined, self._open, rows, *inputs)

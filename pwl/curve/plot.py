@@ -19,6 +19,7 @@ def plot_curves(
     names: Names,
     coordinates: Arrays,
     joined: np.ndarray,
+    is_open: np.ndarray,
     style: Mapping[str, Any],
 ) -> Axes:
     ax = named_axes(ax, "x", "y")
@@ -35,6 +36,21 @@ def plot_curves(
             (line,) = ax.plot(*path, **{"marker": marker, "label": label, **style})
             if lone.any():
                 ax.plot(x[row, lone], y[row, lone], "o", color=line.get_color())
+            if is_open[row].any():
+                _draw_open_ends(ax, line, is_open[row])
     if few and (entities.dims or names) and "label" not in style:
         ax.legend(title=", ".join(map(str, entities.dims)) or None)
     return ax
+
+
+def _draw_open_ends(ax: Any, line: Any, is_open: np.ndarray) -> None:
+    """A dashed line from each to the edge of the axes, however those are widened later."""
+    points = line.get_xydata()
+    real = np.flatnonzero(~np.isnan(points[:, 0]))
+    ends = np.array([real[:2], real[:-3:-1]])[is_open]  # each end, and its neighbour
+    line.set_markevery(np.setdiff1d(real, ends[:, 0]))  # an open end is no breakpoint
+    for end, inner in points[ends]:
+        ray = np.transpose([end, end + 1e7 * (end - inner)])
+        ax.add_artist(type(line)(*ray, color=line.get_color(), linestyle="--")).set_in_layout(False)
+        ax.update_datalim([end + (end - inner) / 3])
+    ax.autoscale_view()

@@ -4,11 +4,12 @@ Arrays here have one row a curve and one column a point.
 """
 
 from collections.abc import Mapping, Sequence
+from typing import get_args
 
 import numpy as np
 
-from pwl.data.arrays import Arrays, gather
-from pwl.data.labels import Entities
+from pwl.data.arrays import Arrays, first, gather
+from pwl.data.labels import Entities, require_choice
 from pwl.data.notices import warn
 from pwl.data.numeric import is_single_precision, labelled
 from pwl.data.points import (
@@ -21,7 +22,7 @@ from pwl.data.points import (
     rising_order,
     widen_ends,
 )
-from pwl.typing import ArrayLike
+from pwl.typing import ArrayLike, Extend
 
 
 def along_points(given: Mapping[str, ArrayLike]) -> tuple[Entities, dict[str, np.ndarray]]:
@@ -79,6 +80,23 @@ def drop_repeats(coordinates: Arrays, joined: np.ndarray) -> tuple[Arrays, np.nd
     order = np.argsort(~keep, axis=1, kind="stable")[:, : keep.sum(axis=1).max()]
     coordinates = [gather(np.where(keep, values, np.nan), order) for values in coordinates]
     return coordinates, gather(joined & keep, order)
+
+
+def extended_ends(extend: object, x: np.ndarray, joined: np.ndarray, curve: Namer) -> np.ndarray:
+    """Whether ``extend`` opens each curve's left and right end, which must have a slope."""
+    if extend is None:
+        return np.zeros((len(x), 2), dtype=bool)
+    require_choice(extend, get_args(Extend), "way to extend a curve called")
+    count = (~np.isnan(x)).sum(axis=1, keepdims=True)
+    is_open = (count > 0) & [extend != "right", extend != "left"]
+    has_slope = joined & (np.diff(x, append=np.nan) > 0)
+    end_segments = (count - 2).clip(min=0) * [0, 1]
+    if bad := first(is_open & ~gather(has_slope, end_segments)):
+        raise ValueError(
+            f"In {curve(bad[0])}, the {('left', 'right')[bad[1]]} end is a lone point or a jump, "
+            "so it has no slope to extend. Add a point beyond it."
+        )
+    return is_open
 
 
 def join_rows(blocks: Sequence[Sequence[np.ndarray]]) -> tuple[Arrays, np.ndarray]:

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Hashable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,12 +19,22 @@ from pwl.data.matching import find, plain, same, suggest
 from pwl.typing import Selection
 
 
+class Level(NamedTuple):
+    """Further labels along a dimension, such as the period of each hour. They may repeat."""
+
+    name: Hashable
+    dim: Hashable
+    labels: pd.Index
+
+
 @dataclass(frozen=True, eq=False)
 class Entities:
     """The product of some labelled dimensions, flattened in C order."""
 
     indexes: Mapping[Hashable, pd.Index]
     unlabelled: frozenset[Hashable] = frozenset()
+    extra: tuple[Level, ...] = ()
+    """The coordinates that are not part of an index."""
 
     @classmethod
     def of(cls, array: xr.DataArray, without: Iterable[Hashable] = ()) -> Entities:
@@ -32,6 +42,11 @@ class Entities:
         return cls(
             {dim: array.get_index(dim) for dim in dims},
             frozenset(dim for dim in dims if dim not in array.indexes),
+            tuple(
+                Level(name, values.dims[0], values.to_index())
+                for name, values in array.coords.variables.items()
+                if values.ndim == 1 and values.dims[0] in dims and name not in array.xindexes
+            ),
         )
 
     @classmethod
@@ -64,15 +79,52 @@ class Entities:
     def size(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def levels(self) -> dict[Hashable, Level]:
+        """Those of a MultiIndex too. A name is a dimension or a level, never both."""
+        multi = [(d, i) for d, i in self.indexes.items() if isinstance(i, pd.MultiIndex)]
+        own = [Level(name, d, i.get_level_values(name)) for d, i in multi for name in i.names]
+        return {each.name: each for each in (*self.extra, *own) if each.name not in self.indexes}
+
+    def has(self, name: Hashable) -> bool:
+        return name in self.indexes or name in self.levels
+
+    def along(self, dim: Hashable) -> Entities:
+        return Entities({dim: self.indexes[dim]}, self.unlabelled & {dim})
+
+    def with_levels_of(self, others: Iterable[Entities]) -> Entities:
+        """With the coordinates of these, which it spans, but for any that they disagree on."""
+        found: dict[Hashable, Level | None] = {}
+        for other in others:
+            for name, dim, labels in other.extra:
+                ours = labels[self.along(dim).rows_in(other.along(dim), str(name))]
+                known = found.setdefault(name, Level(name, dim, ours))
+                if self.has(name) or not (known and known.dim == dim and known.labels.equals(ours)):
+                    found[name] = None
+        return replace(self, extra=tuple(filter(None, found.values())))
+
     def extended(self, extra: Mapping[Any, pd.Index]) -> Entities:
         return Entities({**self.indexes, **extra}, self.unlabelled)
 
     def coords(self) -> xr.Coordinates:
-        multi = {d: i for d, i in self.indexes.items() if isinstance(i, pd.MultiIndex)}
-        single = [dim for dim in self.dims if dim not in multi and dim not in self.unlabelled]
-        coords = xr.Coordinates({dim: self.indexes[dim].rename(dim) for dim in single})
-        for dim, index in multi.items():
-            coords.update(xr.Coordinates.from_pandas_multiindex(index, dim))
+        """In the order of the dimensions, which linopy relies on when it stores prices."""
+        labelled = {d: i for d, i in self.indexes.items() if d not in self.unlabelled}
+        if not any(isinstance(index, pd.MultiIndex) for index in labelled.values()):
+            coords = xr.Coordinates({dim: index.rename(dim) for dim, index in labelled.items()})
+        else:
+            variables: dict[Hashable, Any] = {}
+            indexes: dict[Hashable, Any] = {}
+            for dim, index in labelled.items():
+                own = (
+                    xr.Coordinates.from_pandas_multiindex(index, dim)
+                    if isinstance(index, pd.MultiIndex)
+                    else xr.Coordinates({dim: index.rename(dim)})
+                )
+                variables |= own.variables
+                indexes |= own.xindexes
+            coords = xr.Coordinates(variables, indexes)
+        if self.extra:
+            coords.update({name: (dim, labels) for name, dim, labels in self.extra})
         return coords
 
     def wrap(self, values: np.ndarray, name: str | None = None) -> xr.DataArray:
@@ -88,11 +140,12 @@ class Entities:
         return values if np.array_equal(rows, np.arange(own.size)) else values[rows]
 
     def rows_in(self, other: Entities, name: str) -> np.ndarray:
-        """The row of ``other`` that each entity matches by label, or -1."""
+        """The row of ``other`` that each entity matches, by dimensions or by levels; or -1."""
         rows = np.zeros(self.shape, dtype=np.intp)
         missing = np.zeros(self.shape, dtype=bool)
         for dim, theirs in other.indexes.items():
-            ours = self.indexes[dim]
+            level = Level(dim, dim, self.indexes[dim]) if dim in self.indexes else self.levels[dim]
+            ours = level.labels
             if dim in other.unlabelled or dim in self.unlabelled or same(ours, theirs):
                 if len(ours) != len(theirs):
                     raise ValueError(
@@ -102,7 +155,7 @@ class Entities:
                 found = np.arange(len(ours))
             else:
                 found = find(dim, ours, theirs, name)
-            found = found.reshape([-1 if d == dim else 1 for d in self.dims])
+            found = found.reshape([-1 if d == level.dim else 1 for d in self.dims])
             rows = rows * len(theirs) + found
             missing |= found < 0
         return np.where(missing, -1, rows).ravel()

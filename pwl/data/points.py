@@ -38,7 +38,8 @@ def check_values(columns: Mapping[str, np.ndarray], curve: Namer) -> np.ndarray:
             fix = (
                 "Fill it in or drop the point: NaN may only pad the end, in x and y alike."
                 if np.isnan(values[bad])
-                else "Values must be finite: drop the point or move it."
+                else "Values must be finite: drop the point or move it. For an end with no limit, "
+                "give a Curve finite points and extend=."
             )
             raise ValueError(
                 f"In {curve(bad[0])}, {name} is {values[bad]} at point {bad[1] + 1}{at}. {fix}"

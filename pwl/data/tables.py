@@ -1,4 +1,4 @@
-"""Reading curves from a long table: one row a point."""
+"""Reading the rows of a table, and curves from a long one: one row a point."""
 
 from collections.abc import Hashable, Sequence
 from functools import partial
@@ -16,47 +16,55 @@ from pwl.data.points import widen_ends
 from pwl.data.totals import warn_of_totals
 
 
+class Rows:
+    """The rows that are not blank: their ``numbers`` by column, and the ``entity`` of each."""
+
+    def __init__(
+        self, table: pd.DataFrame, values: Sequence[Hashable], by: Sequence[Hashable]
+    ) -> None:
+        if not isinstance(table, pd.DataFrame):
+            raise TypeError(f"from_frame needs a pandas DataFrame, not {type(table).__name__}.")
+        if len(set(by)) < len(by) or set(by) & {*values, "point"}:
+            raise ValueError(
+                f"by={list(by)!r} must name the columns that tell curves apart, each once, and "
+                "neither x, y nor 'point'."
+            )
+        found = {name: column(table, name) for name in (*values, *by)}
+        if len({series.name for series in found.values()}) < len(found):
+            raise ValueError(f"Two of {list(found)} can only mean one column of {list(table)}.")
+        numbers = np.array([floats(found[n], partial(_cell, table, n)) for n in values])
+        unnamed = {name: _blanks(found[name]) for name in by}
+        used = ~np.logical_and.reduce([*np.isnan(numbers), *unnamed.values()])
+        if not used.any():
+            raise ValueError("The table has no points. Give at least one row.")
+
+        indexes, self.entity = {}, np.zeros(used.sum(), dtype=np.intp)
+        for name in by:
+            if bad := first(used & unnamed[name]):
+                raise ValueError(
+                    f"{_cell(table, name, bad[0])} is blank, so the point belongs to no curve. "
+                    "Fill it in, or drop the row if it is a total. If the file says 'NA' or 'None' "
+                    "there, read it with keep_default_na=False."
+                )
+            codes, indexes[name] = _factorize(found[name][used], name)
+            self.entity = self.entity * len(indexes[name]) + codes
+        self.entities, self.numbers = Entities(indexes), numbers[:, used]
+        self.table = table if used.all() else table[used]
+        self.is_single_precision = is_single_precision(found[values[0]])
+
+
 def read_table(
     table: pd.DataFrame, values: Sequence[Hashable], by: Sequence[Hashable]
 ) -> tuple[Entities, list[np.ndarray]]:
     """The entities that ``by`` spans, and each column of ``values`` with one row an entity."""
-    if not isinstance(table, pd.DataFrame):
-        raise TypeError(f"from_frame needs a pandas DataFrame, not {type(table).__name__}.")
-    if len(set(by)) < len(by) or set(by) & {*values, "point"}:
-        raise ValueError(
-            f"by={list(by)!r} must name the columns that tell curves apart, each once, and "
-            "neither x, y nor 'point'."
-        )
-    found = {name: column(table, name) for name in (*values, *by)}
-    if len({series.name for series in found.values()}) < len(found):
-        raise ValueError(f"Two of {list(found)} can only mean one column of {list(table)}.")
-    numbers = np.array([floats(found[n], partial(_cell, table, n)) for n in values])
-    keys = {name: found[name] for name in by}
-    unnamed = {name: _blanks(key) for name, key in keys.items()}
-    used = ~np.logical_and.reduce([*np.isnan(numbers), *unnamed.values()])
-    if not used.any():
-        raise ValueError("The table has no points. Give at least one row.")
-
-    indexes = {}
-    entity = np.zeros(used.sum(), dtype=np.intp)
-    for name, key in keys.items():
-        if bad := first(used & unnamed[name]):
-            raise ValueError(
-                f"{_cell(table, name, bad[0])} is blank, so the point belongs to no curve. "
-                "Fill it in, or drop the row if it is a total. If the file says 'NA' or 'None' "
-                "there, read it with keep_default_na=False."
-            )
-        codes, indexes[name] = _factorize(key[used], name)
-        entity = entity * len(indexes[name]) + codes
-    entities = Entities(indexes)
-    warn_of_totals(table if used.all() else table[used], numbers[:, used].T, entity)
-
-    point = pd.Series(entity).groupby(entity).cumcount().to_numpy()
-    wide = np.full((len(values), entities.size, point.max() + 1), np.nan)
-    wide[:, entity, point] = numbers[:, used]
-    if is_single_precision(found[values[0]]):
+    rows = Rows(table, values, by)
+    warn_of_totals(rows.table, rows.numbers.T, rows.entity)
+    point = pd.Series(rows.entity).groupby(rows.entity).cumcount().to_numpy()
+    wide = np.full((len(values), rows.entities.size, point.max() + 1), np.nan)
+    wide[:, rows.entity, point] = rows.numbers
+    if rows.is_single_precision:
         wide[0] = widen_ends(wide[0])
-    return entities, list(_sort_where_safe(wide))
+    return rows.entities, list(_sort_where_safe(wide))
 
 
 def _cell(table: pd.DataFrame, name: Hashable, position: int) -> str:

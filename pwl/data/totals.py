@@ -13,23 +13,27 @@ _AVERAGE = re.compile(r"\b(average|mean|avg)\b", re.IGNORECASE)
 MOST_READ = 1000
 
 
-def warn_of_totals(table: pd.DataFrame, numbers: np.ndarray, entity: np.ndarray) -> None:
+def warn_of_totals(
+    table: pd.DataFrame, numbers: np.ndarray, entity: np.ndarray, wide: bool = False
+) -> None:
     """Warn of a row that is called a total, or adds up others. It is kept, for it may be a point.
 
-    ``numbers`` has the x and outputs of each row, and ``entity`` its curve.
+    ``numbers`` has the values of each row, an x first, and ``entity`` its curve.
     """
     rows = _Rows(np.nan_to_num(numbers), entity)
+    rows.stands_out |= wide  # any row could be a subtotal
     groups = rows.is_sum, rows.is_end, rows.is_lone, rows.stands_out, rows.of_run
     suspects = np.unique(np.concatenate([np.flatnonzero(flags)[:MOST_READ] for flags in groups]))
-    *texts, usual = (
+    middle = len(table) // 2
+    *texts, usual, also_usual = (
         [cell for cell in cells if isinstance(cell, str) and cell.strip()]
-        for cells in rows_of(table.iloc[[*suspects, len(table) // 2]])
+        for cells in rows_of(table.iloc[[*suspects, middle, middle - 1]])
     )
     for row, words in zip(suspects, texts, strict=True):
-        if rows.is_total(row, words, usual):
+        if rows.is_total(row, words, also_usual if row == middle else usual):
             warn(
-                f"Row {table.index[row]} of the table looks like a total, but was taken for a "
-                "point. If it is a total, drop it."
+                f"Row {table.index[row]} of the table looks like a total, but was taken for "
+                "data. If it is a total, drop it."
             )
             return
 

@@ -2,7 +2,8 @@
 
 In the equations, k counts points and s segments; x̄ and ȳ are the data; segment s lies on the
 line with slope a_s and intercept c_s. Sizes are for one continuous curve with S segments, with
-B = ceil(log2 S). With ``active``, each constant term is multiplied by that switch.
+B = ceil(log2 S). With ``active``, each constant term is multiplied by that switch. With a
+variable ``scale``, the weights add up to it instead, and its upper bound multiplies their binaries.
 """
 
 import re
@@ -24,12 +25,14 @@ class Formulation:
 
     A segment needs about ``nonzeros`` coefficients, and ``more_a_bit`` for each bit of its code:
     the size limit goes by that. ``surface`` builds the form for two inputs, if there is one.
+    ``takes_scale`` says that it is written with the builder's ``size`` and ``most``.
     """
 
     module: ModuleType
     nonzeros: int
     more_a_bit: int = 0
     surface: Callable[[Builder[Any]], None] | None = None
+    takes_scale: bool = False
 
     def build(self, builder: Builder[Any]) -> None:
         on_surface = self.surface if len(builder.graph.inputs) > 1 else None
@@ -48,18 +51,20 @@ class Formulation:
 
 
 REGISTRY: dict[Method, Formulation] = {
-    "sos2": Formulation(sos2, nonzeros=3),
+    "sos2": Formulation(sos2, nonzeros=3, takes_scale=True),
     "bigm_bin": Formulation(bigm_bin, nonzeros=11),
     "bigm_sos1": Formulation(bigm_sos1, nonzeros=11),
-    "dcc": Formulation(dcc, nonzeros=8, surface=dcc.build),
-    "cc": Formulation(cc, nonzeros=7, surface=cc.build),
+    "dcc": Formulation(dcc, nonzeros=8, surface=dcc.build, takes_scale=True),
+    "cc": Formulation(cc, nonzeros=7, surface=cc.build, takes_scale=True),
     "mc": Formulation(mc, nonzeros=8, surface=grid.multiple_choice),
     "incr": Formulation(incr, nonzeros=6),
-    "log": Formulation(log, nonzeros=3, more_a_bit=1, surface=grid.by_axes(log.select)),
-    "dlog": Formulation(dlog, nonzeros=6, more_a_bit=2, surface=dlog.build),
+    "log": Formulation(
+        log, nonzeros=3, more_a_bit=1, surface=grid.by_axes(log.select), takes_scale=True
+    ),
+    "dlog": Formulation(dlog, nonzeros=6, more_a_bit=2, surface=dlog.build, takes_scale=True),
     "zzi": Formulation(zzi, nonzeros=3, more_a_bit=2, surface=grid.by_axes(zzi.select)),
     "zzb": Formulation(zzb, nonzeros=3, more_a_bit=2, surface=grid.by_axes(zzb.select)),
-    "lp": Formulation(lp, nonzeros=2),
+    "lp": Formulation(lp, nonzeros=2, takes_scale=True),
 }
 
 ALIASES: dict[str, Method] = {"inc": "incr", "incremental": "incr"}

@@ -25,4 +25,4 @@ from pwl.rows.builder import Builder
 def build(b: Builder[Mesh]) -> None:
     weight = point_weights(b)
     delta = one_binary_a_cell(b)
-    b.add("link", weight <= delta.take(b.mesh.touching).sum(), b.mesh.points)
+    b.add("link", weight <= b.most * delta.take(b.mesh.touching).sum(), b.mesh.points)

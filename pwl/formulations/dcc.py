@@ -23,4 +23,8 @@ from pwl.rows.builder import Builder
 def build(b: Builder[Mesh]) -> None:
     weight = corner_weights(b)
     delta = one_binary_a_cell(b)
-    b.add("link", delta == weight.sum(), b.mesh.cells)
+    if b.graph.is_sized:  # a binary cannot say how much weight its segment has, only whether any
+        b.add("convexity", weight.sum().sum() == b.size)
+        b.add("link", weight.sum() <= b.most * delta, b.mesh.cells)
+    else:
+        b.add("link", delta == weight.sum(), b.mesh.cells)

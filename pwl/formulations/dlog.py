@@ -27,6 +27,6 @@ from pwl.rows.builder import Builder
 
 def build(b: Builder[Mesh]) -> None:
     segment_weight = corner_weights(b).sum()
-    b.add("convexity", segment_weight.sum() == b.on)
+    b.add("convexity", segment_weight.sum() == b.size)
     only_itself = np.arange(b.mesh.cells.size, dtype=np.int32)[None, :, None]
     two_rows_a_bit(b, segment_weight, Numbering(b.mesh.cell_count, only_itself), gray_digit)

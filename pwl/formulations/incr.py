@@ -41,5 +41,5 @@ def build(b: Builder[Segments]) -> None:
     b.tie(walk)
     b.add("started", filled[1:] <= delta, mesh.joints)
     b.add("full", delta <= filled[:-1], mesh.joints)
-    if b.on.terms:
+    if b.graph.is_switched:
         b.add("switch", filled[:1].sum() <= b.on)

@@ -24,13 +24,15 @@ from pwl.rows.convexity import sloping_part
 
 def build(b: Builder[Segments]) -> None:
     x, x_bar = b.graph.inputs[0].expression, b.graph.inputs[0].points
-    b.add("x_min", x >= x_bar[:, 0] * b.on)
-    b.add("x_max", x <= x_bar[:, -1] * b.on)
+    b.add("x_min", x >= x_bar[:, 0] * b.size, where=~b.mesh.is_open[:, 0])
+    b.add("x_max", x <= x_bar[:, -1] * b.size, where=~b.mesh.is_open[:, 1])
+    if b.graph.is_sized:  # which those two imply, unless the curve has no width
+        b.add("size_min", b.size >= 0, where=x_bar[:, 0] == x_bar[:, -1])
 
     counted = sloping_part(b.graph)
     for y in b.graph.outputs:
         a, c = b.mesh.line(y.points)
-        rows = y.expression.relate(y.sense, a * x + c * b.on)
+        rows = y.expression.relate(y.sense, a * x + c * b.size)
         # One equation is enough, and copies that differ by rounding would contradict it.
         needed = counted & (counted.cumsum(axis=1) == 1) if y.sense == "==" else counted
         b.add(f"{y.symbol}_line", rows, IndexSet("line", needed), where=y.present)

@@ -17,7 +17,7 @@ def point_weights(b: Builder[Mesh]) -> Linear:
     """Weights λ_k >= 0 with x = Σ x̄_k λ_k, y = Σ ȳ_k λ_k and Σ λ_k = 1."""
     weight = b.continuous("lambda", b.mesh.points)
     b.tie(lambda data: (data * weight).sum())
-    b.add("convexity", weight.sum() == b.on)
+    b.add("convexity", weight.sum() == b.size)
     return weight
 
 
@@ -84,5 +84,5 @@ def two_rows_a_bit(b: Builder[Mesh], weight: Linear, segments: Numbering, digit:
     least, greatest = segments.digit_range(digit)
     without_0 = ((least == 1) * weight.stacked()).sum()
     without_1 = ((greatest == 0) * weight.stacked()).sum()
-    b.add("link0" + segments.suffix, without_0 <= delta, segments.bits)
-    b.add("link1" + segments.suffix, without_1 <= b.on - delta, segments.bits)
+    b.add("link0" + segments.suffix, without_0 <= b.most * delta, segments.bits)
+    b.add("link1" + segments.suffix, without_1 <= b.most * (b.on - delta), segments.bits)

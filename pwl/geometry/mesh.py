@@ -57,6 +57,11 @@ class Mesh(ABC):
     def touching(self) -> np.ndarray:
         """The cells each point belongs to, padded with -1."""
 
+    @property
+    def endless(self) -> np.ndarray:
+        """Whether each cell runs on for ever past each of its corners."""
+        return np.zeros((len(self.cell_count), 1, 1), dtype=bool)
+
     @abstractmethod
     def places_near(self, target: Arrays, units: Arrays) -> Iterator[Arrays]:
         """Candidates for the place in each cell that is closest to ``target``, by coordinate."""

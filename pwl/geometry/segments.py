@@ -19,7 +19,9 @@ class Segments(Mesh):
 
     corner = IndexSet("end", np.ones((1, 2), dtype=bool), ("left", "right"))
 
-    def __init__(self, coordinates: Arrays, joined: np.ndarray) -> None:
+    def __init__(self, coordinates: Arrays, joined: np.ndarray, is_open: np.ndarray) -> None:
+        self.is_open = is_open
+        """Whether the first segment runs on to the left, and the last to the right."""
         count = (~np.isnan(coordinates[0])).sum(axis=1)
         self.points = IndexSet.counting("point", count)
         self.joined = joined[:, : self.points.size]
@@ -85,6 +87,30 @@ class Segments(Mesh):
         """The vertical segments, which only ``vertical=True`` makes."""
         return (self.widths == 0) & self.left(self.joined)
 
+    @property
+    def endless(self) -> np.ndarray:
+        """Whether each segment runs on past each of its corners."""
+        if not self.is_open.any():
+            return super().endless
+        ends = (self.cell_count[:, None, None] - 1) * [0, 1]
+        return self.is_open[:, None] & (np.arange(self.cells.size)[:, None] == ends)
+
+    def close(self, cut: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
+        """Close the open ends that are ``cut``, each moved out along its line as far as this x."""
+        given, last = self.coordinates, self.points.mask.sum(axis=1, keepdims=True) - 1
+        position = np.arange(self.points.size)
+        for limit, is_cut, end, inner, is_end in (
+            (low[:, None], cut[:, :1], 0 * last, last.clip(max=1), position == 0),
+            (high[:, None], cut[:, 1:], last, last - 1, position >= last),
+        ):
+            starts = [gather(values, inner) for values in given]
+            steps = [gather(values, end) - gather(values, inner) for values in given]
+            share = np.where(is_cut, ratio(limit - starts[0], steps[0]), 0)
+            far = [limit, *(a + share * b for a, b in zip(starts[1:], steps[1:], strict=True))]
+            pairs = zip(far, self.coordinates, strict=True)
+            self.coordinates = [np.where(is_end & (share > 1), *pair) for pair in pairs]
+        self.is_open = self.is_open & ~cut
+
     def places_near(self, target: Arrays, units: Arrays) -> Iterator[Arrays]:
         # Measured from the nearer end, or a far point would round the answer away.
         lefts, rights = ([end(v) for v in self.coordinates] for end in (self.left, self.right))
@@ -98,6 +124,11 @@ class Segments(Mesh):
         # Where each coordinate alone is met, and the foot of the perpendicular.
         weights = [step / unit[:, None] ** 2 for step, unit in zip(steps, units, strict=True)]
         along, length = (sum(map(np.multiply, weights, lengths)) for lengths in (offsets, steps))
+        least, most = np.zeros(1), np.ones(1)
+        if self.is_open.any():
+            leftwards, rightwards = np.moveaxis(self.endless, -1, 0)
+            least = np.where(np.where(from_left, leftwards, rightwards), -np.inf, 0)
+            most = np.where(np.where(from_left, rightwards, leftwards), np.inf, 1)
         for top, bottom in [*zip(offsets, steps, strict=True), (along, length)]:
-            share = ratio(np.asarray(top), np.asarray(bottom)).clip(0, 1)
+            share = ratio(np.asarray(top), np.asarray(bottom)).clip(least, most)
             yield [start + share * step for start, step in zip(starts, steps, strict=True)]

@@ -20,13 +20,10 @@ Line = tuple[float, float, float]
 _SIDES = {"both": (-1, 1), "under": (-1, 0), "over": (0, 1)}
 
 
-def offsets(tol: float, side: Side) -> tuple[float, float]:
-    """How far the floor and the ceiling lie from the function."""
-    tol = number(tol, "tol")
-    if not 0 < tol < math.inf:
-        raise ValueError(f"tol is {tol:g}, but must be a finite number above zero.")
+def offsets(side: Side) -> tuple[int, int]:
+    """How many tolerances the floor and the ceiling lie from the function."""
     require_choice(side, _SIDES, "side")
-    return _SIDES[side][0] * tol, _SIDES[side][1] * tol
+    return _SIDES[side]
 
 
 def fewest_segments(
@@ -135,20 +132,27 @@ def _open_window(
 
 
 def simplify_points(
-    x: np.ndarray, y: np.ndarray, joined: np.ndarray, tol: float, side: Side
+    x: np.ndarray, y: np.ndarray, joined: np.ndarray, is_open: np.ndarray, tol: float, side: Side
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """One padded curve, with each stretch between jumps and gaps simplified on its own."""
-    below, above = offsets(tol, side)
+    tol = number(tol, "tol")
+    if not 0 < tol < math.inf:
+        raise ValueError(f"tol is {tol:g}, but must be a finite number above zero.")
+    below, above = (tol * offset for offset in offsets(side))
     count = int((~np.isnan(x)).sum())
     if not count:
         return x[:1], y[:1], joined[:1]
     slack = 4 * np.finfo(float).eps * (np.abs(y[:count]).max() + above - below)  # so ties pass
     cuts = np.flatnonzero(~joined[: count - 1] | (np.diff(x[:count]) == 0)) + 1
+    room = np.ones(count)  # none at an open end, where any other slope would part from it at last
+    room[:2] *= not is_open[0]
+    room[-2:] *= not is_open[1]
+    floor, ceiling = y[:count] + room * below - slack, y[:count] + room * above + slack
     pieces = []
     for piece in np.split(np.arange(count), cuts):
         xs, ys = x[piece], y[piece]
         if len(piece) > 2:
-            fewer = fewest_segments(xs, ys + below - slack, ys + above + slack)
+            fewer = fewest_segments(xs, floor[piece], ceiling[piece])
             xs, ys = fewer if len(fewer[0]) < len(xs) else (xs, ys)
         pieces.append((xs, ys, np.append(np.ones(len(xs) - 1, dtype=bool), joined[piece[-1]])))
     xs, ys, links = (np.concatenate(part) for part in zip(*pieces, strict=True))

@@ -55,8 +55,8 @@ class Link:
     Size(continuous=2, binary=1, integer=0, rows=4, nonzeros=10, sos=0)
     """
 
-    def __init__(self, model: linopy.Model, f: Curve | Surface, record: Record) -> None:
-        self._model, self._f, self._record = model, f, record
+    def __init__(self, model: linopy.Model, f: Curve | Surface, y: Any, record: Record) -> None:
+        self._model, self._f, self._y, self._record = model, f, y, record
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "records": records(self._model)}
@@ -71,6 +71,11 @@ class Link:
     def name(self) -> str:
         """The prefix of this link's names in the model, as in ``f_lambda`` and ``f_point``."""
         return self._record.name
+
+    @property
+    def y(self) -> linopy.Variable | Any:
+        """The output, as it was given or as :func:`add` created it; a dict for named outputs."""
+        return self._y
 
     @property
     def method(self) -> Method:
@@ -93,14 +98,14 @@ class Link:
     @property
     def variables(self) -> Mapping[str, linopy.Variable]:
         """The new variables by symbol. One with no entries, as δ for one segment, is left out."""
-        blocks = self._record.blocks
-        return {s: self._model.variables[n] for b in blocks for s, n in b.variables.items()}
+        parts = self._current.additions
+        return {s: self._model.variables[n] for b in parts for s, n in b.variables.items()}
 
     @property
     def constraints(self) -> Mapping[str, linopy.ConstraintBase]:
         """The new constraints by symbol."""
-        blocks = self._record.blocks
-        return {s: self._model.constraints[n] for b in blocks for s, n in b.constraints.items()}
+        parts = self._current.additions
+        return {s: self._model.constraints[n] for b in parts for s, n in b.constraints.items()}
 
     @property
     def size(self) -> Size:
@@ -118,12 +123,12 @@ class Link:
 
     def equations(self, max_rows: int = 200, **labels: Selection) -> Equations:
         """The rows as the model holds them, as text; ``labels`` pick entities, as ``unit="A"``."""
-        return write_rows(self._model, self._record, max_rows, labels)
+        return write_rows(self._model, self._current, max_rows, labels)
 
     @property
     def segment(self) -> xr.DataArray:
         """After a solve, the segment or triangle of each entity, from 1; 0 if off or masked."""
-        return self._record.entities.wrap(chosen_cells(self._model, self._record), "segment")
+        return self._record.entities.wrap(chosen_cells(self._model, self._current), "segment")
 
     @property
     def error(self) -> xr.DataArray:
@@ -134,17 +139,47 @@ class Link:
         and it shrinks for a step too short for its rise, and near the start of a range over 10,000,
         so that none of these can hide an error. It is 0 for a masked entity.
         """
-        return self._record.entities.wrap(errors(self._model, self._record), "error")
+        return self._record.entities.wrap(errors(self._model, self._current), "error")
 
     def plot(self, ax: Axes | None = None, **labels: Selection) -> Axes:
-        """After a solve, draw the solution on the function; ``labels`` pick entities."""
-        solution = self._record.solution(self._model)
+        """After a solve, draw the solution on the function, per unit of any ``scale``.
+
+        ``labels`` pick entities.
+        """
+        solution = self._current.solution(self._model)
         entities = self._record.entities.select(labels).values
         ax = self._f.sel(**{dim: labels[dim] for dim in labels if dim in self._f.dims}).plot(ax)
         mark_solution(ax, self._record, solution, entities)
         return ax
 
+    def remove(self) -> None:
+        """Take out of the model all that the link added, and free its name.
+
+        An output that the link created goes too, and so leaves the objective. If a constraint of
+        yours uses one of the link's variables, nothing is removed, and the error names it.
+
+        >>> m = linopy.Model()
+        >>> x, y = m.add_variables(15, 15, name="x"), m.add_variables(name="y")
+        >>> m.add_objective(y)
+        >>> for cost in ([0, 30, 50, 60], [0, 10, 30, 60]):
+        ...     link = pwl.add(m, pwl.Curve([0, 10, 20, 30], cost), x, y, name="tariff")
+        ...     print(round(pwl.solve(m).objective, 6))
+        ...     link.remove()
+        40.0
+        20.0
+        """
+        self._current.remove_from(self._model)
+
+    @property
+    def _current(self) -> Record:
+        """The record, as long as its names in the model cannot be another link's."""
+        if self._record not in records(self._model):
+            raise ValueError(f"The link {self.name!r} was removed from its model. Add it again.")
+        return self._record
+
     def __repr__(self) -> str:
+        if self._record not in records(self._model):
+            return f"Link({self.name!r}, removed)"
         size = self.size
         return (
             f"Link({self.name!r}, {self.method}: {size.continuous} continuous, "

@@ -3,13 +3,14 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 
 import linopy
 import numpy as np
 
 from pwl.data.labels import Entities
 from pwl.link.record import Record
-from pwl.linopy_bridge.reading import row_arrays, sos_sets
+from pwl.linopy_bridge.reading import locate, row_arrays, sos_sets
 from pwl.typing import Selection
 
 MAX_TERMS = 40
@@ -35,13 +36,18 @@ def write_rows(
 
 
 def _rows(model: linopy.Model, record: Record, entities: np.ndarray) -> Iterator[tuple[str, str]]:
-    symbols = {name: s for block in record.blocks for s, name in block.variables.items()}
+    symbols = {name: s for block in record.additions for s, name in block.variables.items()}
+
+    @cache
+    def grid_of(name: str) -> Entities:
+        return Entities.of(model.variables[name].labels)
 
     def spell(label: int) -> tuple[str, str]:
-        name, coords = model.variables.get_label_position(label)
-        return name, _subscript(symbols.get(name, name), coords.values())
+        # linopy's own look-up can take another coordinate for the labels.
+        name, position = locate(model.variables, label)
+        return name, _subscript(symbols.get(name, name), grid_of(name).labels(position).values())
 
-    for block in record.blocks:
+    for block in record.additions:
         for symbol, name in block.constraints.items():
             data = row_arrays(model.constraints[name])
             grid = Entities.of(data.labels)
@@ -62,6 +68,8 @@ def _rows(model: linopy.Model, record: Record, entities: np.ndarray) -> Iterator
                         left.append((c, text))
                     else:
                         right.append((-c, text))
+                if not left:  # it is data
+                    left.append((-right.pop(0)[0], ""))
                 sign = data.sign.values.flat[row]
                 title = _subscript(symbol, grid.labels(row).values())
                 yield title, f"{_sum(left)} {sign} {_sum(right)}"
@@ -71,7 +79,8 @@ def _rows(model: linopy.Model, record: Record, entities: np.ndarray) -> Iterator
 
 
 def _subscript(name: str, labels: Iterable[object]) -> str:
-    inside = ",".join(map(str, labels))
+    parts = [label if isinstance(label, tuple) else (label,) for label in labels]
+    inside = ",".join(str(level) for part in parts for level in part)
     return f"{name}[{inside}]" if inside else name
 
 

@@ -1,5 +1,7 @@
 """Where a solution lies: how far from its function, and in which segment or triangle."""
 
+from typing import Any
+
 import linopy
 import numpy as np
 
@@ -8,6 +10,9 @@ from pwl.geometry.mesh import Mesh
 from pwl.link.record import Record
 from pwl.rows.builder import Block
 from pwl.rows.graph import Graph
+
+NOTHING = 1e-9
+"""A size below this is 0."""
 
 
 def errors(model: linopy.Model, record: Record) -> np.ndarray:
@@ -21,9 +26,18 @@ def chosen_cells(model: linopy.Model, record: Record) -> np.ndarray:
     """Each entity's cell, from 1; 0 when it is off or masked."""
     solution, cell = record.solution(model), np.zeros(record.entities.size, dtype=int)
     for block in record.blocks:
-        on = block.graph.on.value(solution) > 0.5
-        cell[block.graph.rows] = on * (_nearest_cell(block, solution) + 1)
+        cell[block.graph.rows] = cells_of(block, solution) + 1
     return cell
+
+
+def cells_of(block: Block[Any], solution: np.ndarray) -> np.ndarray:
+    """Each entity's cell, from 0; -1 when it is off."""
+    return np.where(_size(block.graph, solution) > NOTHING, _nearest_cell(block, solution), -1)
+
+
+def _size(graph: Graph[Mesh], solution: np.ndarray) -> np.ndarray:
+    size = graph.size.value(solution)
+    return size.clip(min=0) if graph.is_sized else (size > 0.5) * 1.0
 
 
 def _nearest_cell(block: Block[Mesh], solution: np.ndarray) -> np.ndarray:
@@ -40,23 +54,33 @@ def _nearest_cell(block: Block[Mesh], solution: np.ndarray) -> np.ndarray:
 
 
 def distances(
-    graph: Graph[Mesh], solution: np.ndarray, details: Arrays | None = None
+    graph: Graph[Mesh],
+    solution: np.ndarray,
+    details: Arrays | None = None,
+    least_size: np.ndarray | float = 1.0,
 ) -> np.ndarray:
-    """How far each entity is from each cell, or the origin if it is off, in units of its detail."""
-    on = graph.on.value(solution)[:, None] > 0.5
-    target = [axis.expression.value(solution) for axis in graph.axes]
+    """How far each entity is from each cell, or the origin if it is off, in units of its detail.
+
+    A function with a size is measured per unit of that, or of ``least_size`` if that is more.
+    """
+    size, target = _size(graph, solution), [axis.expression.value(solution) for axis in graph.axes]
+    weight = np.maximum(size, least_size) if graph.is_sized else np.ones(1)
+    per_unit = [value / np.where(size > 1e-9 * weight, size, weight) for value in target]
+    is_endless = graph.mesh.endless.any(axis=(1, 2))
     units = []
     for k, (axis, value) in enumerate(zip(graph.axes, target, strict=True)):
+        value = value / weight
         detail = np.fmin(axis.detail, details[k]) if details else axis.detail
         # A millionth of a vast range is too much to allow near its start.
         detail = np.minimum(detail, np.maximum(np.abs(value) + 1e4 * axis.factor, 1e-5 * detail))
         # Out at a far point, or far from zero, rounding is coarser than the detail.
-        local = np.minimum(axis.unit, detail + 1e-5 * np.abs(value))
+        local = np.minimum(np.where(is_endless, np.inf, axis.unit), detail + 1e-5 * np.abs(value))
         units.append(np.maximum(local, 1e-9 * np.abs(axis.origin * axis.factor)))
     nearest = np.full(graph.mesh.cells.mask.shape, np.inf)
-    for place in graph.mesh.places_near(target, units):
+    for place in graph.mesh.places_near(per_unit, units):
         misses = [
-            axis.shortfall(value[:, None] - on * at) * (axis.present / unit)[:, None]
+            axis.shortfall(value[:, None] - size[:, None] * at)
+            * (axis.present / (unit * weight))[:, None]
             for axis, value, at, unit in zip(graph.axes, target, place, units, strict=True)
         ]
         nearest = np.minimum(nearest, np.max(misses, axis=0))

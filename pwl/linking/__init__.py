@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, cast
 
 import linopy
@@ -19,38 +20,50 @@ from pwl.link.record import Record, records
 from pwl.linking.caution import warn_if_fragile
 from pwl.linking.choice import choose_blocks
 from pwl.linking.operands import Operands
-from pwl.linking.switch import switch_range
+from pwl.linking.perspective import Sizes
+from pwl.linking.switch import hold_to_0_or_1
 from pwl.linopy_bridge.writing import all_or_nothing
-from pwl.rows.builder import Block, Builder
+from pwl.rows.builder import Builder
+from pwl.rows.pen import Additions, Pen
 from pwl.surface import Surface
-from pwl.typing import ArrayLike, Method, Operand, Sense
+from pwl.typing import ArrayLike, Data, Method, Operand, Sense
 
 
 def add(
     model: linopy.Model,
     f: Curve | Surface,
-    x: Operand | Sequence[Operand],
-    y: Operand | Mapping[Any, Operand],
+    x: Operand | Data | Sequence[Operand | Data],
+    y: Operand | Mapping[Any, Operand | None] | None = None,
     *,
     method: Method = "auto",
     sense: Sense | Mapping[Any, Sense] = "==",
-    active: Operand | None = None,
+    active: Operand | Data | None = None,
+    scale: Operand | Data | None = None,
     where: ArrayLike | None = None,
     name: str | None = None,
     max_coefficients: float = 200_000_000,
 ) -> Link:
     """Constrain ``y`` to ``f(x)``, and ``x`` to the domain of ``f``.
 
-    A call that fails leaves the model as it was.
+    The arguments are matched to each other by label. A dimension of ``f``, of ``active``, ``scale``
+    or ``where``, or of data may also be a level of the variables' MultiIndex, or one of their
+    coordinates. A masked entry gets no variables or rows, and an entry that is only a constant is
+    linked as that constant. A call that fails leaves the model as it was.
+
+    An open end of ``f`` costs nothing under ``lp`` with no switch. Otherwise it is cut at the
+    bounds of ``x``, which must be finite. :func:`solve` refuses a model in which such a bound, or
+    that of ``scale``, has been widened since; ``model.solve`` would solve the narrower problem.
 
     Parameters
     ----------
     model, f
         A linopy model, and a :class:`Curve` or :class:`Surface`.
-    x, y
-        Variables or linear expressions, matched to each other and to ``f`` by label. ``x`` is a
-        pair for a surface, and ``y`` a dict for named outputs. A masked entry gets no variables
-        or rows, and an entry that is only a constant is linked as that constant.
+    x
+        A variable, a linear expression or data; a pair of them for a surface. Data is a number,
+        or a Series, DataFrame or DataArray with no NaN where it is linked.
+    y
+        A variable or linear expression, or a dict of them for named outputs. ``None``, for all or
+        for some, creates them with the labels of ``x``: see :attr:`Link.y`.
     method
         One of :data:`METHODS`, in any letter case, or ``"auto"``: that adds no integers for
         the entities where ``lp`` is exact, and picks one formulation for the rest.
@@ -58,8 +71,14 @@ def add(
         ``"=="``, ``">="`` or ``"<="``, read as ``y >= f(x)``. A dict sets it for each output;
         those it leaves out get ``"=="``.
     active
-        A binary variable, or an expression of binaries that is then held to 0 or 1. Where it
+        A binary variable, an expression of binaries that is then held to 0 or 1, or data. Where it
         is 0, ``x`` is 0 and ``f(x)`` counts as 0.
+    scale
+        A size ``s >= 0``, of which ``f`` is one unit: ``y = s f(x / s)``, and ``s = 0`` gives the
+        origin. An integer counts identical units that share the load equally. Data suits every
+        method. A variable or an expression needs ``sos2``, ``cc``, ``dcc``, ``log``, ``dlog``,
+        ``lp`` or ``auto``, a function with no open end, and an upper bound, as tight as you can
+        make it. Only ``lp`` with no switch needs no bound.
     where
         Booleans, matched by label, that say which entries are linked. Under linopy's legacy
         arithmetic, the constant 0 in an expression looks like a masked entry. It is linked if
@@ -74,7 +93,8 @@ def add(
     Warns
     -----
     ToleranceWarning
-        If ``f`` has a far point, a step too short for its rise, or values beyond 1e15.
+        If ``f`` has a far point, a step too short for its rise, or values beyond 1e15; or if
+        the bound of ``scale`` looks like "no limit".
         :func:`solve` can usually cope with these, but ``model.solve`` cannot.
 
     Examples
@@ -85,26 +105,61 @@ def add(
     >>> m.add_objective(y, sense="max")
     >>> round(pwl.solve(m).objective, 6), int(link.segment)
     (6.0, 2)
+
+    An open last tier, with the output created:
+
+    >>> m = linopy.Model()
+    >>> kwh = m.add_variables(300, 5000, name="kwh")
+    >>> tariff = pwl.Curve.from_slopes([0, 100, 500, inf], [0.3, 0.2, 0.1])
+    >>> m.add_objective(pwl.add(m, tariff, kwh).y)
+    >>> round(pwl.solve(m).objective, 6)
+    70.0
+
+    How many of four engines should share 120 MW?
+
+    >>> m = linopy.Model()
+    >>> running = m.add_variables(0, 4, integer=True, name="running")
+    >>> engine = pwl.Curve([20, 40, 50], [70, 110, 140])
+    >>> m.add_objective(pwl.add(m, engine, 120, scale=running).y)
+    >>> round(pwl.solve(m).objective, 6), int(running.solution)
+    (330.0, 3)
+
+    A curve for each year, matched by a coordinate, for the hours whose load is known:
+
+    >>> load = xr.DataArray([4, 8, np.nan], {"year": ("hour", [2030, 2040, 2040])}, "hour")
+    >>> old, new = pwl.Curve([0, 10], [0, 30]), pwl.Curve([0, 10], [0, 20])
+    >>> m = linopy.Model()
+    >>> f = pwl.Curve.stack({2030: old, 2040: new}, "year")
+    >>> pwl.add(m, f, load, where=load.notnull()).equations()
+    y_line[0,1]:  y[0] = 12
+    y_line[1,1]:  y[1] = 16
     """
     if not isinstance(model, linopy.Model):
         raise TypeError(f"model must be a linopy.Model, not {type(model).__name__}.")
     if not isinstance(f, Function):
         raise TypeError(f"f must be a pwl.Curve or pwl.Surface, not {type(f).__name__}.")
     method, name = _method(method, f), _name(model, name)
-    operands = Operands(model, f, x, y, sense, active, where)
+    operands = Operands(model, f, x, y, sense, active=active, scale=scale, where=where)
     _check_size(operands, method, number(max_coefficients, "max_coefficients"))
-    blocks, reason = choose_blocks(operands, method)
-    for block in blocks:
-        warn_if_fragile(block, operands.entities, f._noun)
+    entities, shared = operands.entities, Additions()
+    pen = partial(Pen, model, name, entities, added=shared)
     with all_or_nothing(model):
+        outputs = operands.create_outputs(pen(operands.linked))
+        blocks, reason = choose_blocks(operands, Sizes(operands, pen(operands.linked)), method)
         for block in blocks:
-            _build(model, name, operands, block)
-            if method == "auto" and block.method != "lp" and isinstance(f, Curve):
+            warn_if_fragile(block, entities, f._noun)
+        for block in blocks:
+            REGISTRY[block.method].build(Builder(model, name, entities, block))
+            if block.graph.on.terms:
+                suffix = "_lp" if block.method == "lp" else ""
+                hold_to_0_or_1(model, pen(block.graph.rows), block.graph.on, suffix)
+            if method == "auto" and block.method != "lp" and block.graph.is_one_of_segments:
                 block.fingerprint = block.checksum(model)
     method = blocks[-1].method if blocks else "lp" if method == "auto" else method
-    record = Record(name, method, reason, operands.entities, blocks)
-    records(model).append(record)
-    return Link(model, f, record)
+    record = Record(name, method, reason, entities, blocks, shared)
+    # A link whose parts were removed by hand must not take the new ones for its own.
+    records(model)[:] = [*(other for other in records(model) if other.name != name), record]
+    return Link(model, f, outputs, record)
 
 
 def _method(method: object, f: Function) -> Method:
@@ -146,13 +201,3 @@ def _check_size(operands: Operands, method: Method, limit: float) -> None:
             f"need about {estimate:,} coefficients with {method!r}, over the limit of "
             f"{limit:,.0f}. Use fewer points (Curve.simplify), or raise max_coefficients."
         )
-
-
-def _build(model: linopy.Model, name: str, operands: Operands, block: Block[Any]) -> None:
-    builder = Builder(model, name, operands.entities, block)
-    REGISTRY[block.method].build(builder)
-    if builder.on.terms:  # a sum of binaries could reach 2 or -1, if only after its bounds change
-        low, high, _ = switch_range(model, builder.on, declared=True)
-        suffix = "_lp" if block.method == "lp" else ""
-        builder.add("active_max" + suffix, builder.on <= 1, where=high > 1)
-        builder.add("active_min" + suffix, builder.on >= 0, where=low < 0)

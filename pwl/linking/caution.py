@@ -35,6 +35,15 @@ def warn_if_fragile(block: Block[Any], entities: Entities, noun: str) -> None:
                 return
 
 
+def warn_of_loose_bound(where: str, most: float) -> None:
+    warn(
+        f"{where} can reach {most:g}, and a binary that a solver takes for 0 lets a millionth of "
+        "that through. If it stands for 'no limit', lower it to the most that could be of use. If "
+        f"sizes are really so large, give a lower bound too, or use a larger unit. {_OUTLOOK}",
+        ToleranceWarning,
+    )
+
+
 def _far(axis: Axis, row: int) -> str:
     values, near = axis.original[row], axis.near[row] / axis.factor[row]
     point = int(np.abs(values).argmax())

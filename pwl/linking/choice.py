@@ -1,13 +1,18 @@
 """Which entities get which formulation, and why. The benchmarks set the rules of ``auto``."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from pwl.curve import Curve
 from pwl.data.arrays import first
 from pwl.data.labels import Entities
+from pwl.formulations import REGISTRY
 from pwl.geometry.segments import Segments
+from pwl.linking.graphs import graph_of
 from pwl.linking.operands import Operands
+from pwl.linking.perspective import Sizes
 from pwl.rows import convexity
 from pwl.rows.builder import Block
 from pwl.rows.graph import Graph
@@ -18,29 +23,38 @@ SHORT, LONG = 32, 100
 STEEP = 1e4
 
 
-def choose_blocks(operands: Operands, method: Method) -> tuple[list[Block[Any]], str]:
+def choose_blocks(operands: Operands, sizes: Sizes, method: Method) -> tuple[list[Block[Any]], str]:
     """The blocks to build, and the reason for their methods."""
-    unmasked = operands.unmasked()
-    if not len(unmasked):
+    if sizes.varies and method != "auto" and not REGISTRY[method].takes_scale:
+        able = [name for name, entry in REGISTRY.items() if entry.takes_scale and name != "lp"]
+        usable = [name for name in able if isinstance(operands.f, Curve) or REGISTRY[name].surface]
+        raise ValueError(
+            f"The method {method!r} cannot take a variable as scale. Use {', '.join(usable)} or "
+            "auto."
+        )
+    graph_at, everyone = partial(graph_of, operands, sizes), np.arange(len(operands.linked))
+    if not len(everyone):
         return [], "every entry is masked"
-    graph = operands.graph(unmasked)
-    if method == "lp":
-        _require_exact(graph, operands.entities)
     if method != "auto":
+        graph = graph_at(everyone, discrete=method != "lp")
+        if method == "lp":
+            _require_exact(graph, operands.entities)
         return [Block(method, graph)], "it was asked for by name"
-    if not isinstance(graph.mesh, Segments):
+    if not isinstance(operands.f, Curve):
         reason = "a surface has many triangles, and log needs the fewest binaries"
-        return [Block("log", graph)], reason
+        return [Block("log", graph_at(everyone, discrete=True))], reason
 
+    graph = graph_at(everyone, discrete=False)
     exact = convexity.lp_is_exact(graph)
     if exact.all():
         return [Block("lp", graph)], "every curve bends the way its sense allows"
-    rest = operands.graph(unmasked[~exact]) if exact.any() else graph
-    method, reason = _with_integers(rest)
+    if exact.any() or graph.is_sized or graph.mesh.is_open.any():
+        graph = graph_at(everyone[~exact], discrete=True)
+    method, reason = _with_integers(graph)
     if not exact.any():
-        return [Block(method, rest)], reason
+        return [Block(method, graph)], reason
     reason = f"lp is exact for {exact.sum()} of {len(exact)} entities; for the rest, {reason}"
-    return [Block("lp", operands.graph(unmasked[exact])), Block(method, rest)], reason
+    return [Block("lp", graph_at(everyone[exact], discrete=False)), Block(method, graph)], reason
 
 
 def _require_exact(graph: Graph[Segments], entities: Entities) -> None:
@@ -55,6 +69,8 @@ def _require_exact(graph: Graph[Segments], entities: Entities) -> None:
 
 def _with_integers(graph: Graph[Segments]) -> tuple[Method, str]:
     segments = graph.mesh.cell_count.mean()
+    if graph.is_sized:
+        return "log", "of the methods that take a variable scale, log needs the fewest binaries"
     if segments > LONG:
         return "log", f"the curves have over {LONG} segments, and log needs the fewest binaries"
     if _too_steep(graph):

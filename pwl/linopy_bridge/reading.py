@@ -1,7 +1,7 @@
 """Reading variables, expressions and rows as plain arrays."""
 
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import linopy
@@ -28,12 +28,14 @@ class Entries(NamedTuple):
     """The masked entries that could as well be the constant 0."""
 
 
-def read(model: linopy.Model, operand: object, name: str) -> Entries:
+def read(model: linopy.Model, operand: object, name: str, or_data: bool = False) -> Entries:
     while isinstance(operand, ScalarVariable | linopy.expressions.ScalarLinearExpression):
         operand = operand.to_linexpr()
     if not isinstance(operand, linopy.Variable | linopy.LinearExpression):
+        data = ", or else a number, Series or DataArray" * or_data
         raise TypeError(
-            f"{name} must be a linopy variable or linear expression, not {type(operand).__name__}."
+            f"{name} must be a linopy variable or linear expression{data}, not "
+            f"{type(operand).__name__}."
         )
     if operand.model is not model:
         raise ValueError(f"{name} belongs to another model. Use this model's own variables.")
@@ -78,6 +80,25 @@ def by_label(model: linopy.Model, names: Iterable[str], field: str) -> np.ndarra
     return values
 
 
+def bounds_by_label(model: linopy.Model, names: Collection[str]) -> tuple[np.ndarray, np.ndarray]:
+    """Both bounds of the named variables, counting the 0 that a semi-continuous one can be."""
+    lower = by_label(model, names, "lower")
+    for variable in (model.variables[name] for name in names):
+        if variable.attrs["semi_continuous"]:
+            lower[slice(*variable.range)] = 0
+    return lower, by_label(model, names, "upper")
+
+
+def last_solution(model: linopy.Model) -> np.ndarray:
+    """By label, even if the model has changed since; NaN for a variable that has none."""
+    values = np.full(model._xCounter + 1, np.nan)
+    for _, variable in model.variables.items():
+        if "solution" in variable.data:
+            found = variable.data["solution"].transpose(*variable.dims)
+            values[slice(*variable.range)] = found.values.ravel()
+    return values
+
+
 def kind_of(variable: linopy.Variable) -> str:
     return next((kind for kind in ("binary", "integer") if variable.attrs[kind]), "continuous")
 
@@ -101,12 +122,18 @@ def ordered_sets(model: linopy.Model) -> Iterator[tuple[Any, np.ndarray, Any]]:
             yield variable.attrs[SOS_TYPE_ATTR], labels, variable.attrs.get(SOS_BIG_M_ATTR, np.inf)
 
 
+def locate(container: linopy.Variables | linopy.Constraints, label: int) -> tuple[str, int]:
+    """The name of the variable or constraint that has a label, and the flat position in it."""
+    name, item = next((n, i) for n, i in container.items() if i.range[0] <= label < i.range[1])
+    return name, label - item.range[0]
+
+
 def describe_entry(
     container: linopy.Variables | linopy.Constraints, label: int
 ) -> tuple[str, float]:
     """For messages: ``'demand' for hour=3``, and the ``scaling`` that the user gave that entry."""
-    name, item = next((n, i) for n, i in container.items() if i.range[0] <= label < i.range[1])
-    position = label - item.range[0]
+    name, position = locate(container, label)
+    item = container[name]
     scaling = item.scaling.transpose(*item.labels.dims).values.ravel()[position]
     return Entities.of(item.labels).describe(repr(name), position), float(scaling)
 

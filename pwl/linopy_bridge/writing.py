@@ -1,7 +1,7 @@
 """Adding variables and rows straight from plain arrays."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import Any
 
 import linopy
@@ -43,6 +43,8 @@ def add_rows(
     mask: np.ndarray,
 ) -> None:
     """Add a constraint straight from its coefficient and label arrays."""
+    if grid.unlabelled < set(grid.dims):  # linopy would store prices with the labelled ones first
+        grid = Entities(grid.indexes)
     sign = np.array("=" if sense == "==" else sense)
     data = _labelled(model, name, grid, model._cCounter, mask, sign=sign, rhs=rhs)
     coeffs, labels = (((*grid.dims, TERM_DIM), a.reshape(*grid.shape, -1)) for a in terms)
@@ -84,6 +86,13 @@ def blank_like(
     blank._xCounter = min((model.variables[n].range[0] for n in variables), default=model._xCounter)
     blank._cCounter = min((model.constraints[n].range[0] for n in constraints), default=0)
     return blank
+
+
+def users_of(model: linopy.Model, variable: str, besides: Container[str]) -> list[str]:
+    """The other constraints in which a variable appears."""
+    labels = model.variables[variable].labels.values
+    others = [(name, rows) for name, rows in model.constraints.items() if name not in besides]
+    return [name for name, rows in others if rows.has_labels(labels[labels >= 0])]
 
 
 @contextlib.contextmanager

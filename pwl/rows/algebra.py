@@ -45,8 +45,10 @@ class Linear:
     @classmethod
     def of_entries(cls, entries: Entries, rows: np.ndarray) -> Linear:
         """The given rows of a user's variable or expression."""
+        if not entries.labels.shape[1]:
+            return cls.of(entries.constant[rows])
         whole = cls(((entries.coefficients, entries.labels),), entries.constant, entries.owners)
-        return whole._map(lambda array: array[rows])
+        return whole.pick(rows)
 
     @classmethod
     def variable(cls, labels: np.ndarray, name: str) -> Linear:
@@ -57,6 +59,12 @@ class Linear:
     def shape(self) -> tuple[int, ...]:
         shapes = [array.shape[:-1] for terms in self.terms for array in terms]
         return np.broadcast_shapes(self.constant.shape, *shapes)
+
+    @property
+    def varies(self) -> np.ndarray:
+        """Whether each expression has a variable."""
+        live = [((labels >= 0) & (c != 0)).any(axis=-1) for c, labels in self.terms]
+        return sum(live, np.zeros(self.shape, dtype=int)) > 0
 
     def _widened(self, ndim: int) -> Linear:
         terms = tuple((_widen_terms(c, ndim), _widen_terms(v, ndim)) for c, v in self.terms)
@@ -104,6 +112,9 @@ class Linear:
         terms = tuple((moved(c), moved(v)) for c, v in self.terms)
         return Linear(terms, moved(self.constant), self.owners)
 
+    def pick(self, entities: np.ndarray) -> Linear:
+        return self._map(lambda array: array[entities])
+
     def __getitem__(self, members: slice) -> Linear:
         """A slice of the first index set."""
         return self._map(lambda array: array[:, members])
@@ -144,6 +155,12 @@ class Linear:
             coefficients[..., stop - width : stop] = c
             labels[..., stop - width : stop] = v if c.all() else np.where(c == 0, -1, v)
         return np.broadcast_to(coefficients, labels.shape), labels, wide.constant
+
+    def range(self, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The least and greatest value of each expression, given the bounds of each label."""
+        c, labels, constant = self.dense(self.shape)
+        ends = [c * np.where(labels < 0, 0, bound[labels]) for bound in (lower, upper)]
+        return np.minimum(*ends).sum(axis=-1) + constant, np.maximum(*ends).sum(axis=-1) + constant
 
     def value(self, solution: np.ndarray) -> np.ndarray:
         """The value of each expression, given the value of each variable label."""

@@ -1,36 +1,32 @@
-"""The pen a formulation writes with: it turns variables and rows into labelled linopy ones."""
+"""What a formulation writes with, and the record of what it wrote."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Generic, Literal
 
 import linopy
 import numpy as np
 
-from pwl.data.arrays import first
+from pwl.data.arrays import gather
 from pwl.data.labels import Entities
 from pwl.geometry.mesh import IndexSet
 from pwl.linopy_bridge.reading import fingerprint
-from pwl.linopy_bridge.writing import add_rows, add_variable
-from pwl.rows.algebra import Linear, Relation
+from pwl.rows.algebra import Linear
 from pwl.rows.graph import Graph, M
+from pwl.rows.pen import Additions, Bounds, Pen
 from pwl.typing import Method
 
-Bounds = tuple[np.ndarray | float, np.ndarray | float]
 Code = Callable[[np.ndarray], np.ndarray]
 """From a column of chosen cells, counted from 0, to the values of a discrete variable. It must
 pickle, so it cannot be a lambda."""
 
 
 @dataclass(eq=False)
-class Block(Generic[M]):
+class Block(Additions, Generic[M]):
     """What one formulation added for some entities. It holds no reference to the model."""
 
     method: Method
     graph: Graph[M]
-    variables: dict[str, str] = field(default_factory=dict)
-    constraints: dict[str, str] = field(default_factory=dict)
-    left_sides: dict[str, frozenset[str]] = field(default_factory=dict)
     codes: list[tuple[np.ndarray, Code]] = field(default_factory=list)
     """The labels of each discrete variable, and the values it takes for a chosen cell."""
     sets: list[tuple[np.ndarray, str]] = field(default_factory=list)
@@ -48,36 +44,56 @@ class Block(Generic[M]):
             name in model.constraints.data for name in self.constraints.values()
         )
 
+    def choices(self, cells: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The labels and values of all that is decided by each entity's cell, or -1 for off.
+
+        That is the discrete variables, and the members of sets that must be 0; NaN for the rest.
+        """
+        mesh, cell = self.graph.mesh, cells[:, None]
+        for labels, code in self.codes:
+            yield labels, code(cell.clip(min=0)) * (cell >= 0) * np.ones(labels.shape)
+        for labels, over in self.sets:
+            members = np.arange(labels.shape[1])
+            shut = (members != cell) & (over == mesh.cells.name)
+            if over == mesh.points.name:
+                ends = gather(mesh.corners, cells)
+                shut = (members < ends[:, :1]) | (members > ends[:, 1:]) | (cell < 0)
+            yield labels, np.where(shut, 0, np.nan)
+
     def checksum(self, model: linopy.Model) -> int:
-        # The rows that hold a switch to 0 or 1 are not the formulation's.
-        rows = [
-            name for symbol, name in self.constraints.items() if not symbol.startswith("active_")
-        ]
-        return fingerprint(model, self.variables.values(), rows)
+        return fingerprint(model, self.variables.values(), self.constraints.values())
 
 
-class Builder(Generic[M]):
-    """Adds one formulation's variables and rows, masked wherever an entity has no such member.
+class Builder(Pen, Generic[M]):
+    """Adds one formulation's variables and rows.
 
     ``on`` is 1, or the user's ``active``. Writing every constant as a multiple of it makes a
-    formulation collapse to the origin when the switch is off.
+    formulation collapse to the origin when the switch is off. That is the *perspective* of the
+    function, and a variable ``scale`` takes the same one: weights add up to ``size``, and a binary
+    lets through ``most`` of them. With no such scale, these two are ``on`` and 1.
     """
 
     def __init__(self, model: linopy.Model, name: str, entities: Entities, block: Block[M]) -> None:
-        self._model, self._name, self._entities, self._block = model, name, entities, block
-        self.graph = block.graph
-        self.mesh, self.on = self.graph.mesh, self.graph.on
+        super().__init__(model, name, entities, block.graph.rows, block)
+        self._block, self.graph, self.mesh = block, block.graph, block.graph.mesh
+        self.on, self.size, self.most = self.graph.on, self.graph.size, self.graph.most
 
     def continuous(
-        self, symbol: str, *over: IndexSet, bounds: Bounds = (0, 1), where: np.ndarray | None = None
+        self,
+        symbol: str,
+        *over: IndexSet,
+        bounds: Bounds | None = None,
+        where: np.ndarray | None = None,
     ) -> Linear:
-        return self._variable(symbol, over, "continuous", bounds, where=where)
+        """A weight, unless it has other ``bounds``."""
+        bounds = bounds or (0, self.most.reshape(-1, *[1] * len(over)))
+        return self.variable(symbol, over, "continuous", bounds, where)
 
     def binary(self, symbol: str, over: IndexSet, code: Code) -> Linear:
-        return self._variable(symbol, (over,), "binary", (0, 1), code=code)
+        return self._discrete(symbol, over, "binary", 1, code)
 
     def integer(self, symbol: str, over: IndexSet, code: Code, upper: np.ndarray) -> Linear:
-        return self._variable(symbol, (over,), "integer", (0, upper), code=code)
+        return self._discrete(symbol, over, "integer", upper, code)
 
     def sos(self, symbol: str, over: IndexSet, kind: Literal[1, 2]) -> None:
         """Declare a variable, already added, to be a special ordered set along ``over``."""
@@ -93,94 +109,10 @@ class Builder(Generic[M]):
             rows = axis.expression.relate(axis.sense, value(axis.points))
             self.add(axis.symbol, rows, where=axis.present)
 
-    def add(
-        self, symbol: str, rows: Relation, *over: IndexSet, where: np.ndarray | None = None
-    ) -> None:
-        mask = self._mask(over, where)
-        if not mask.any():
-            return
-        coefficients, labels, constant = rows.difference.dense(mask.shape)
-        rhs = np.broadcast_to(0.0 - constant, mask.shape)
-        if labels.min(initial=0) < 0 or not labels.size:
-            empty = mask & (labels < 0).all(axis=-1)
-            self._refuse_impossible(symbol, rows.sense, rhs, empty)
-            mask &= ~empty
-        if not mask.any():
-            return
-        if not mask.all():
-            labels[~mask] = -1
-        name = self._claim(symbol, self._model.constraints.data)
-        terms = self._spread(coefficients, 0), self._spread(labels, -1)
-        rhs, mask = self._spread(rhs, 0), self._spread(mask, False)
-        add_rows(self._model, name, self._grid(over), terms, rows.sense, rhs, mask)
-        self._block.constraints[symbol] = name
-        self._block.left_sides[symbol] = rows.left
-
-    def _variable(
-        self,
-        symbol: str,
-        over: tuple[IndexSet, ...],
-        kind: str,
-        bounds: Bounds,
-        where: np.ndarray | None = None,
-        code: Code | None = None,
+    def _discrete(
+        self, symbol: str, over: IndexSet, kind: str, upper: np.ndarray | float, code: Code
     ) -> Linear:
-        mask, grid = self._mask(over, where), self._grid(over)
-        name = self._claim(symbol, self._model.variables.data)
-        if not mask.any():
-            return Linear.variable(np.full(mask.shape, -1, dtype=np.int32), name)
-        lower, upper = (
-            self._spread(np.broadcast_to(np.asarray(bound, dtype=float), mask.shape), 0)
-            for bound in bounds
-        )
-        everywhere = self._spread(mask, False)
-        labels = add_variable(self._model, name, grid, (lower, upper), kind, everywhere)
-        labels = labels.reshape(everywhere.shape)
-        labels = labels if len(labels) == len(mask) else labels[self.graph.rows]
-        self._block.variables[symbol] = name
-        if code:
-            self._block.codes.append((labels, code))
-        return Linear.variable(labels, name)
-
-    def _mask(self, over: tuple[IndexSet, ...], where: np.ndarray | None) -> np.ndarray:
-        mask = np.ones((len(self.graph.rows), *(index.size for index in over)), dtype=bool)
-        for axis, index in enumerate(over, start=1):
-            mask &= np.expand_dims(index.mask, [a for a in range(1, mask.ndim) if a != axis])
-        if where is not None:
-            mask &= np.expand_dims(where, list(range(where.ndim, mask.ndim)))
-        return mask
-
-    def _spread(self, values: np.ndarray, fill: float) -> np.ndarray:
-        """From this block's entities to all of the link's."""
-        if len(values) == self._entities.size:
-            return values
-        full = np.full((self._entities.size, *values.shape[1:]), fill, dtype=values.dtype)
-        full[self.graph.rows] = values
-        return full
-
-    def _dim(self, index: IndexSet) -> str:
-        return f"{self._name}_{index.name}"
-
-    def _grid(self, over: tuple[IndexSet, ...]) -> Entities:
-        extra = {self._dim(index): index.labels for index in over}
-        for dim in set(extra) & set(self._entities.dims):
-            raise ValueError(f"x or y already has a dimension {dim!r}. Give the link another name.")
-        return self._entities.extended(extra)
-
-    def _claim(self, symbol: str, taken: Container[str]) -> str:
-        name = f"{self._name}_{symbol}"
-        if name in taken:
-            raise ValueError(f"The model already has a {name!r}. Give the link another name.")
-        return name
-
-    def _refuse_impossible(
-        self, symbol: str, sense: str, rhs: np.ndarray, empty: np.ndarray
-    ) -> None:
-        """linopy drops a row with no variables, even one that says 0 >= 1."""
-        excess = {"<=": -rhs, ">=": rhs, "==": np.abs(rhs)}[sense]
-        if bad := first(empty & (excess > 1e-9)):
-            link = self._entities.describe("the link", self.graph.rows[bad[0]])
-            raise ValueError(
-                f"In {link}, row {symbol!r} has no variables and cannot hold: x or y is a "
-                "constant that is off the curve. Correct it or mask that entry."
-            )
+        variable = self.variable(symbol, (over,), kind, (0, upper))
+        if symbol in self._block.variables:
+            self._block.codes.append((variable.terms[0][1][..., 0], code))
+        return variable

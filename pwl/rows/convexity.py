@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pwl.data.arrays import gather, ratio
 from pwl.geometry.segments import Segments
 from pwl.rows.graph import Axis, Graph
 
@@ -9,9 +10,9 @@ NEEDED = {">=": "convex", "<=": "concave", "==": "straight"}
 
 
 def sloping_part(graph: Graph[Segments]) -> np.ndarray:
-    """The segments whose lines matter: those with width, or a curve's only point."""
+    """The segments whose lines matter: those with width, or else a curve's first point."""
     wide = graph.mesh.widths > 0
-    wide[:, 0] |= graph.mesh.points.mask.sum(axis=1) == 1
+    wide[:, 0] |= ~wide.any(axis=1)
     return wide
 
 
@@ -26,6 +27,8 @@ def obstacles(graph: Graph[Segments]) -> dict[str, np.ndarray]:
             wrong |= bends_down(graph, y, sign=-1)
         reason = f"is not {NEEDED[y.sense]}, as {y.symbol} {y.sense} f(x) requires,"
         found[reason] = wrong & y.present[:, None]
+    if graph.is_switched:  # any lines will do for the origin
+        found = {reason: where & graph.can_be_on[:, None] for reason, where in found.items()}
     return found
 
 
@@ -66,6 +69,10 @@ def bends_down(graph: Graph[Segments], y: Axis, sign: int) -> np.ndarray:
     magnitude = y.magnitude + np.abs(slope).max(axis=1) * graph.inputs[0].magnitude
     rounding = 4 * np.finfo(float).eps * magnitude * mesh.cell_count
     bent = overshoot > np.clip(rounding, 1e-9 * y.detail, 1e-7 * y.detail)
+    if mesh.is_open.any():  # an open end magnifies any bend that is more than rounding
+        blur = ratio(np.broadcast_to(rounding[:, None], width.shape), width).max(axis=1)
+        ends = climb[:, 0], gather(drop, mesh.cell_count - 1)
+        bent |= (mesh.is_open & (np.transpose(ends) > blur[:, None])).any(axis=1)
     worst = np.diff(drop, axis=1, prepend=0).argmax(axis=1)
     point = mesh.corners[np.arange(len(worst)), worst, 0]
     return bent[:, None] & (np.arange(mesh.points.size) == point[:, None])

@@ -9,6 +9,7 @@ import numpy as np
 from pwl.geometry.mesh import Mesh
 from pwl.geometry.resolution import FINEST, near_range, rise_within, steep_steps
 from pwl.rows.algebra import Linear
+from pwl.rows.limits import Limit
 from pwl.rows.scaling import extent, origin_and_factor
 
 M = TypeVar("M", bound=Mesh, covariant=True)
@@ -35,12 +36,12 @@ class Axis:
     shortest: np.ndarray = field(default_factory=lambda: np.full(1, np.inf))
     """The shortest of the input's steps that are too short for their rise; infinite if none is."""
 
-    def rescaled(self, on: Linear, reach: np.ndarray) -> Self:
+    def rescaled(self, size: Linear, reach: np.ndarray) -> Self:
         """From the user's units to ones that suit a solver."""
         points, expression = self.points, self.expression
         origin, factor = origin_and_factor(points, self.near, reach)
         if origin.any():
-            points, expression = points - origin[:, None], expression - origin * on
+            points, expression = points - origin[:, None], expression - origin * size
         if (factor != 1).any():
             points, expression = points * factor[:, None], expression * factor
         lengths = {"near": self.near * factor, "shortest": self.shortest * factor}
@@ -93,31 +94,62 @@ class Axis:
 
 
 @dataclass(frozen=True, eq=False)
-class Graph(Generic[M]):
-    """Some entities of a link: their geometry, inputs, outputs and on/off switch."""
+class Perspective:
+    """How large a copy of the function is linked: ``stretch * size`` times its own size."""
+
+    on: Linear
+    """0 or 1."""
+    size: Linear
+    """A variable from 0 to ``most``, which is 0 when ``on`` is; or else ``on`` itself."""
+    most: np.ndarray
+    stretch: np.ndarray
+    """The part that is data, and is already in the points."""
+
+
+@dataclass(frozen=True, eq=False)
+class Graph(Perspective, Generic[M]):
+    """Some entities of a link: their geometry, inputs, outputs, switch and size."""
 
     mesh: M
     axes: list[Axis]
-    on: Linear
     rows: np.ndarray
     """Where these entities stand among all of the link's."""
+    limits: list[Limit]
 
     @classmethod
-    def of(cls, mesh: Any, axes: list[Axis], on: Linear, rows: np.ndarray) -> Self:
+    def of(
+        cls, mesh: Any, axes: list[Axis], view: Perspective, rows: np.ndarray, limits: list[Limit]
+    ) -> Self:
         """The graph with its axes, and the mesh's coordinates too, in units that suit a solver."""
-        inputs = mesh.corner.size - 1
-        axes = [
-            replace(a, near=near_range(a.points, mesh.points.mask, bool(on.terms))) for a in axes
-        ]
+        inputs, can_vanish = mesh.corner.size - 1, bool(view.on.terms)
+        axes = [replace(a, near=near_range(a.points, mesh.points.mask, can_vanish)) for a in axes]
         if inputs == 1:
             axes = _with_steps(*axes)
         ends = [np.abs(a.points[:, [0, -1]].T).max(axis=0) for a in axes[:inputs]]  # it is sorted
         reach = np.max(
             [np.minimum(end, a.near) for end, a in zip(ends, axes, strict=False)], axis=0
         )
-        axes = [axis.rescaled(on, reach * (k >= inputs)) for k, axis in enumerate(axes)]
+        axes = [axis.rescaled(view.size, reach * (k >= inputs)) for k, axis in enumerate(axes)]
         mesh.coordinates = [axis.points for axis in axes]
-        return cls(mesh, axes, on, rows)
+        return cls(view.on, view.size, view.most, view.stretch, mesh, axes, rows, limits)
+
+    @property
+    def is_sized(self) -> bool:
+        """Whether the size is a variable of its own."""
+        return self.size is not self.on
+
+    @property
+    def is_one_of_segments(self) -> bool:
+        """Whether each entity is on one of its finite segments, or off, as the searches assume."""
+        return len(self.inputs) == 1 and not (self.is_sized or self.mesh.endless.any())
+
+    @cached_property
+    def can_be_on(self) -> np.ndarray:
+        return self.on.varies | (self.on.constant != 0)
+
+    @property
+    def is_switched(self) -> bool:
+        return bool(self.on.terms) or not self.on.constant.all()
 
     @property
     def inputs(self) -> list[Axis]:
@@ -129,7 +161,9 @@ class Graph(Generic[M]):
 
     @property
     def owners(self) -> frozenset[str]:
-        return self.on.owners.union(*(axis.expression.owners for axis in self.axes))
+        parts = [self.size, *(axis.expression for axis in self.axes)]
+        parts += [limit.expression for limit in self.limits]
+        return self.on.owners.union(*(part.owners for part in parts))
 
     @property
     def fragile(self) -> np.ndarray:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import linopy
 
@@ -17,7 +19,9 @@ from pwl.solving.diagnosis import unreachable_curve
 from pwl.solving.result import Result
 from pwl.solving.solvers.highs import ALGORITHMS, Solver, SolverError, check_options
 from pwl.solving.solvers.others import OtherSolver
+from pwl.solving.start.reading import read_start
 from pwl.solving.translation import Translation
+from pwl.typing import ArrayLike
 
 __all__ = ["Result", "ToleranceWarning", "solve"]
 
@@ -29,6 +33,7 @@ def solve(
     time_limit: float | None = None,
     solver: str = "highs",
     duals: bool = False,
+    start: bool | Mapping[Any, ArrayLike] | None = None,
     progress: bool = True,
     **options: float | str,
 ) -> Result:
@@ -41,9 +46,9 @@ def solve(
     measure against, so there only the constraints are checked.
 
     On HiGHS, curves linked with ``method="auto"`` get a search of their own, unless they are a
-    small part of the model. Links with a named method, surfaces, links whose variables you have
-    used or edited, and copies of a model are solved as they were built. SOS sets are rewritten
-    with binaries for a solver that lacks them.
+    small part of the model. Links with a named method, surfaces, links whose scale is a
+    variable, links whose variables you have used or edited, and copies of a model are solved as
+    they were built. SOS sets are rewritten with binaries for a solver that lacks them.
 
     Parameters
     ----------
@@ -58,12 +63,23 @@ def solve(
     duals
         Fix the discrete choices, and leave the prices of the linear program that remains in
         each constraint's ``.dual``.
+    start
+        ``True`` for the model's last solution, if it has one; or values by variable name, matched
+        by label, with NaN for none. Weights, switches and outputs follow from ``x``. A feasible
+        start with all your other variables is never lost, however short ``time_limit`` is. A
+        partial or infeasible one is completed or mended if a quarter of the time, or a second,
+        is enough. No start changes the answer. Solvers other than HiGHS do not begin from it.
     progress
         On HiGHS, print the best objective and the bound to stderr every five seconds.
     options
         For the solver, with any value of the objective in your own sign and units. A HiGHS option
         other than ``threads``, ``parallel``, ``random_seed``, ``output_flag`` and
         ``log_to_console`` turns the search off.
+
+    Raises
+    ------
+    ValueError
+        If a bound that a link was built on has been widened: see :func:`add`.
 
     Warns
     -----
@@ -80,6 +96,14 @@ def solve(
     >>> result = pwl.solve(m, duals=True)
     >>> result.status, round(result.objective, 6), round(float(demand.dual), 6)
     ('optimal', 40.0, 2.0)
+
+    Solve again after a change, from the last solution or from one of your own:
+
+    >>> _ = demand.update(rhs=25)
+    >>> round(pwl.solve(m, start=True).objective, 6)
+    55.0
+    >>> round(pwl.solve(m, start={"mw": 25}, time_limit=0).objective, 6)
+    55.0
     """
     if not isinstance(model, linopy.Model):
         raise TypeError(f"model must be a linopy.Model, not {type(model).__name__}.")
@@ -101,8 +125,9 @@ def solve(
     if solver == "cbc" and not len(translation.matrices.clabels) and translation.is_linear:
         other = None  # CBC cannot read a file with no constraints
     highs = Solver(clock, options, translation.to_user)
+    offered = read_start(translation, start)
 
-    outcome, reason = settle(translation, highs, other, gap, duals, progress)
+    outcome, reason = settle(translation, highs, other, gap, duals, progress, offered)
     if reason:
         warn(reason, ToleranceWarning)
     program = translation.program

@@ -1,6 +1,6 @@
 """The order in which a model is tried, until a point has passed the gate and the gap is met.
 
-1. Our search, where it applies.
+1. Our search, where it applies. It and the next begin from the user's start, if that is of use.
 2. The model as built, on HiGHS or on the solver that was asked for.
 3. The careful search. On HiGHS it comes first if the model is known to need it. It also gives a
    second opinion on a small model that has large numbers, or is said to be infeasible.
@@ -23,6 +23,7 @@ from pwl.solving.search import find_optimum
 from pwl.solving.search.relaxation import Relaxation
 from pwl.solving.solvers.highs import NEUTRAL_OPTIONS, TIGHT, Solver, SolverError
 from pwl.solving.solvers.others import OtherSolver
+from pwl.solving.start import take_up
 from pwl.solving.translation import Translation
 from pwl.typing import Status
 
@@ -40,6 +41,7 @@ def settle(
     gap: float,
     duals: bool,
     progress: bool,
+    start: np.ndarray | None = None,
 ) -> tuple[Outcome, str]:
     """The outcome to report, and what to warn of."""
     absolute_gap = other.absolute_gap(translation.to_user) if other else highs.absolute_gap
@@ -49,6 +51,8 @@ def settle(
 
     def job() -> Status:
         status: Status = "inaccurate"
+        if start is not None and translation.program.kinds.any():
+            take_up(highs, start, findings)
         for attempt in _attempts(translation, highs, theirs):
             is_careful = attempt.func is careful.search
             if findings.settled and not (
@@ -62,6 +66,10 @@ def settle(
                 status, findings.trouble = "inaccurate", str(error)
             if status in ("time_limit", "unbounded"):
                 break
+        if start is not None and not translation.program.kinds.any() and not findings.settled:
+            take_up(
+                highs, start, findings
+            )  # an LP gains nothing from a point, but may end with none
         if not findings.best and findings.last_resort and findings.offer(findings.last_resort):
             findings.claim(findings.last_resort.bound)
         return status
@@ -102,13 +110,13 @@ def _search(highs: Solver, findings: Findings) -> Status:
         return "inaccurate"
     if (relaxation := Relaxation.of(translation)) is None:
         return "inaccurate"
-    incumbent, bound = find_optimum(highs, relaxation.hulls, findings.gap)
+    start = None if findings.point is None else relaxation.incumbent(findings.point)
+    incumbent, bound = find_optimum(highs, relaxation.hulls, findings.gap, start)
     if bound < np.inf:  # infeasibility is for HiGHS to confirm
         findings.claim(bound)
     if incumbent is not None:
-        findings.offer(
-            highs.finish(translation.program.with_choices(relaxation.choices(incumbent)))
-        )
+        choices = relaxation.choices(incumbent).round()
+        findings.offer(highs.finish(translation.program.with_choices(choices)))
     return "inaccurate" if highs.clock.remaining else "time_limit"
 
 
@@ -116,7 +124,8 @@ def _as_built(highs: Solver, findings: Findings) -> Status:
     program = findings.translation.program
     if np.abs(program.rows.data).max(initial=0) > INFINITE:
         return "inaccurate"
-    return _take(highs, highs.solve(program, findings.gap), findings)
+    start = findings.point if program.kinds.any() else None
+    return _take(highs, highs.solve(program, findings.gap, start), findings)
 
 
 def _take(highs: Solver, outcome: Outcome, findings: Findings) -> Status:

@@ -4,8 +4,9 @@ import math
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from typing import TypeVar
 
 from pwl.solving.result import relative_gap
@@ -28,6 +29,10 @@ class Clock:
         self._latest = (math.inf, -math.inf)
 
     @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
+
+    @property
     def remaining(self) -> float:
         return 0.0 if self.interrupted else max(self._deadline - time.monotonic(), 0.0)
 
@@ -39,6 +44,16 @@ class Clock:
         """Keep back as long as all has taken so far, to turn the best point into a solution."""
         now = time.monotonic()
         self._deadline -= min(now - self._start, max(self._deadline - now, 0) / 2)
+
+    @contextmanager
+    def allowing(self, seconds: float) -> Iterator[None]:
+        """Give one step this long, whatever is left of the limit. Its time still counts."""
+        before = self._deadline, self._last_moment
+        self._deadline = self._last_moment = time.monotonic() + seconds
+        try:
+            yield
+        finally:
+            self._deadline, self._last_moment = before
 
     def report(self, objective: float, bound: float) -> None:
         self._latest = objective + self.others[0], bound + self.others[1]
@@ -60,8 +75,7 @@ class Clock:
             threading.Thread(target=work, name="pwl.solve", daemon=True).start()
             due = PROGRESS_EVERY
             while not wait([future], timeout=0.05).done:
-                elapsed = time.monotonic() - self._start
-                if to_user is not None and elapsed >= due:
+                if to_user is not None and (elapsed := self.elapsed) >= due:
                     due = elapsed + PROGRESS_EVERY
                     print(self._line(elapsed, to_user), file=sys.stderr, flush=True)
         except BaseException:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from pwl.data.arrays import first
-from pwl.rows.algebra import Linear
+from pwl.geometry.mesh import Mesh
+from pwl.rows.graph import Axis
 from pwl.solving.bounds import tightened
 from pwl.solving.translation import Translation
 
@@ -16,17 +17,15 @@ def unreachable_curve(translation: Translation) -> str:
         return ""  # it is infeasible without any curve
     bounds = np.array([translation.by_label(implied.lower), translation.by_label(implied.upper)])
 
-    for block, record in translation.record_of.items():
-        may_be_off = _range(block.graph.on, len(block.graph.rows), bounds)[0] < 0.5
+    for block in (block for block in translation.blocks if not block.graph.is_sized):
+        record, everyone = translation.record_of[block], np.zeros(len(block.graph.rows))
+        may_be_off = block.graph.on.range(*bounds)[0] + everyone < 0.5
         for axis in block.graph.axes:
-            low, high = _range(axis.given or axis.expression, len(may_be_off), bounds)
+            low, high = ((axis.given or axis.expression) + everyone).range(*bounds)
             # Under an inequality, only one end of y's range can keep it from the curve.
             least = np.where(axis.sense == ">=", -np.inf, low)
             most = np.where(axis.sense == "<=", np.inf, high)
-            cells, margin = (
-                block.graph.mesh.at_corners(axis.original),
-                1e-7 * axis.detail / axis.factor,
-            )
+            cells, margin = _corners(block.graph.mesh, axis), 1e-7 * axis.detail / axis.factor
             above, below = most + margin < cells.min(axis=2).T, least - margin > cells.max(axis=2).T
             fits_off = may_be_off & (least <= margin) & (most >= -margin)
             if bad := first((above | below).all(axis=0) & axis.present & ~fits_off):
@@ -42,8 +41,8 @@ def unreachable_curve(translation: Translation) -> str:
     return ""
 
 
-def _range(expression: Linear, count: int, bounds: np.ndarray) -> np.ndarray:
-    """The least and greatest value of each expression, given both bounds of each label."""
-    coefficients, labels, constant = expression.dense((count,))
-    terms = coefficients * np.where(labels < 0, 0, bounds[:, labels])
-    return np.array([terms.min(axis=0).sum(axis=1), terms.max(axis=0).sum(axis=1)]) + constant
+def _corners(mesh: Mesh, axis: Axis) -> np.ndarray:
+    """The values at the corners of each cell, infinite where it runs on for ever."""
+    corners = mesh.at_corners(axis.original)
+    outwards = corners - corners.mean(axis=-1, keepdims=True)
+    return np.where(mesh.endless & (outwards != 0), np.copysign(np.inf, outwards), corners)

@@ -36,6 +36,10 @@ class Findings:
         return self.best.outcome.objective if self.best else np.inf
 
     @property
+    def point(self) -> np.ndarray | None:
+        return self.best.outcome.values if self.best else None
+
+    @property
     def bound(self) -> float:
         """Infinite if the model is infeasible."""
         ceiling = self.objective + 1e-6 * (1 + abs(self.objective))

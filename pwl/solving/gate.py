@@ -51,7 +51,8 @@ def check(translation: Translation, outcome: Outcome) -> Checked:
 def _off_curve(translation: Translation, values: np.ndarray) -> tuple[str, str]:
     solution, remark = translation.by_label(values), ""
     for block, record in translation.record_of.items():
-        error = distances(block.graph, solution, translation.details[block]).min(axis=1)
+        least = translation.least_size.get(block, 1.0)
+        error = distances(block.graph, solution, translation.details[block], least).min(axis=1)
         if error.max() > TOLERANCE:
             link = record.entities.describe(
                 f"link {record.name!r}", block.graph.rows[error.argmax()]

@@ -84,3 +84,43 @@ def test_bad_input(fn, options, message):
 def test_a_pole_is_named(fn, place):
     with pytest.raises(ValueError, match=rf"blows up near x = {place}\. "):
         pwl.approximate(fn, -1, 2, tol=0.01)
+
+
+@pytest.mark.parametrize("side", BAND)
+@pytest.mark.parametrize(
+    ("fn", "lo", "hi", "tol"),
+    [
+        (np.sinh, 0.1, 14, 0),
+        (np.exp, -40, 40, 0),
+        (lambda x: -1 / x, 1e-6, 10, 0),
+        (np.sin, -4, 9, 1e-4),
+    ],
+)
+def test_a_relative_tolerance(fn, lo, hi, tol, side):
+    f = pwl.approximate(fn, lo, hi, tol, 0.01, side=side)
+    x = np.concatenate([np.linspace(lo, hi, 200_001), f.x, lo + np.geomspace(1e-9, 1, 10_001)])
+    share = (f(x) - fn(x)) / (tol + 0.01 * np.abs(fn(x)))
+    assert BAND[side][0] <= share.min() and share.max() <= BAND[side][1]
+    assert np.abs(share).max() > 0.99
+
+
+def test_a_relative_tolerance_needs_few_segments():
+    assert pwl.approximate(np.sinh, 0.1, 14, rtol=0.01).n_segments < 50
+    # The best line misses exp by h**2 / 16 of its value over a step h, so 1% allows 0.4.
+    assert pwl.approximate(np.exp, 0, 20, rtol=0.01).n_segments == pytest.approx(50, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("fn", "options", "message"),
+    [
+        (np.sin, {"rtol": 0.01}, "reaches 0 near x = .*Give tol as well"),
+        (lambda x: (x - 0.3) ** 2, {"rtol": 0.01}, "near x = 0.3"),
+        (np.exp, {}, "tol is 0"),
+        (np.exp, {"rtol": 1}, "0.01 is for 1%"),
+        (np.exp, {"rtol": -0.1, "tol": 1}, "rtol is -0.1"),
+        (np.exp, {"rtol": 1e-14}, "rtol is too small"),
+    ],
+)
+def test_a_relative_tolerance_that_cannot_be_met(fn, options, message):
+    with pytest.raises(ValueError, match=message):
+        pwl.approximate(fn, -1, 2, **options)

@@ -105,7 +105,7 @@ AB = ["A", "B"]
         (lambda: Curve(padded([X, X], labels=AB), padded([Y], labels=["A"])), "unit='B'"),
         (lambda: Curve.from_slopes([0, 1, 2], [1, 2, 3]), "2 segments, but there are 3 slopes"),
         (lambda: Curve.from_slopes([0, 1, 2], [1]), "one slope a segment"),
-        (lambda: Curve.from_slopes([0, 1, 2], [1, np.inf]), "point 3"),
+        (lambda: Curve.from_slopes([0, 1, 2], [1, np.inf]), "slopes is inf for segment 2"),
         (lambda: Curve.from_pieces([[(0, 0), (5, 1)], [(4, 0), (6, 1)]]), "1 and 2 overlap"),
         (lambda: Curve.from_pieces([(0, 0), (5, 1)]), "Piece 1 must be a list of"),
         (lambda: Curve.from_pieces([[(0, 0)], [(1, NAN)]]), "Piece 2"),

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import pwl
 from pwl.formulations import REGISTRY
 from tests.support import (
+    SCALED,
     along,
     assert_pinned,
     best_on_segments,
@@ -185,6 +186,88 @@ def test_every_option_against_enumeration(
     assert link.error.max() < 1e-5
     for item in (*link.variables.values(), *link.constraints.values()):
         assert (item.labels.values[~live] == -1).all()
+
+
+def opened(f, segments, rng):
+    """The fleet with some ends open, and its segments with those ends far out."""
+    curves, far_out = {}, []
+    for unit, own in enumerate(segments):
+        one, own = f.sel(unit=unit), list(own)
+        x, ends = one.x.values, []
+        points = np.transpose([x, *(one.y.values() if f.outputs else [one.y])])
+        for side, inner, end, start in (("left", 1, 0, 0), ("right", -2, -1, -2)):
+            if len(x) > 1 and x[inner] != x[end] and one.joined[start] and rng.random() < 0.6:
+                own.append((points[end], points[end] + 100 * (points[end] - points[inner])))
+                ends.append(side)
+        extend = "both" if len(ends) == 2 else next(iter(ends), None)
+        curves[unit] = pwl.Curve._of(
+            one._entities, f.outputs, (one._coordinates, one._joined), extend
+        )
+        far_out.append(own)
+    return pwl.Curve.stack(curves, "unit"), far_out
+
+
+@pytest.mark.slow
+@every_method
+@settings(max_examples=20)
+@given(
+    fleet=fleets(),
+    sense=st.sampled_from(["==", ">="]),
+    size_is=st.sampled_from(["data", "a count", "continuous"]),
+    switch_is=st.sampled_from([None, "data", "a binary"]),
+    plain=st.booleans(),
+    seed=st.integers(0, 10**6),
+)
+def test_sizes_open_ends_and_data_against_enumeration(
+    method, fleet, sense, size_is, switch_is, plain, seed
+):
+    """The outputs are created, ``where`` leaves some out, and the curves are matched by a level."""
+    (f, segments), rng, count = fleet, np.random.default_rng(seed), 6
+    if size_is == "data":
+        f, segments = opened(f, segments, rng)
+    unit = rng.integers(len(segments), size=count)
+    grid = along("slot", np.zeros(count)).assign_coords(unit=("slot", unit))
+    size = rng.choice([0, 1, 2, 3] if size_is == "a count" else [0, 0.25, 1, 2.5], count)
+    is_on = rng.random(count) < (0.7 if switch_is == "data" else 1)
+    at = np.array([rng.choice([s[0][0] for s in segments[k]]) for k in unit]) * size * is_on
+    low, high = (at + sign * rng.choice([0, 0.5, 12], count) for sign in (-1, 1))
+    direction, fee = rng.normal(size=(1 + len(f.outputs or "y"), count)), rng.normal(size=count)
+    direction[1:] = np.abs(direction[1:]) if sense == ">=" else direction[1:]
+    live = (rng.random(count) < 0.8) | (np.arange(count) == 0)
+
+    with linopy.options as options:
+        options(semantics="v1")
+        m = linopy.Model()
+        x, scale, active = m.add_variables(grid + low, grid + high), grid + size, None
+        objective = ((grid + direction[0] * live) * x).sum()
+        if size_is != "data":
+            scale = m.add_variables(grid, 3, integer=size_is == "a count")
+        if size_is == "continuous":
+            m.add_constraints(scale == grid + size)
+        if switch_is == "a binary":
+            active = m.add_variables(grid, grid + 1, binary=True)
+            objective += ((grid + fee * live) * active).sum()
+        arguments = {"scale": scale, "active": grid + is_on if switch_is == "data" else active}
+        if size_is != "data" and method not in SCALED:
+            with pytest.raises(ValueError, match="cannot take a variable as scale"):
+                pwl.add(m, f, x, method=method, **arguments)
+            return
+        link = pwl.add(m, f, x, sense=sense, method=method, where=live, **arguments)
+        for y, d in zip(link.y.values() if f.outputs else [link.y], direction[1:], strict=True):
+            objective += ((grid + d) * y).sum()
+        m.add_objective(objective)
+        assert (plain_solve(m) if plain else pwl.solve(m, gap=0).status) == "optimal"
+
+    expected = 0.0
+    for k in np.flatnonzero(live):
+        sizes, window = range(4) if size_is == "a count" else [size[k]], (low[k], high[k])
+        shapes = [s * is_on[k] * np.array(segments[unit[k]], dtype=float) for s in sizes]
+        best = best_on_segments(np.concatenate(shapes), direction[:, k], window)
+        if switch_is == "a binary":
+            best = min(best + fee[k], 0 if low[k] <= 0 <= high[k] else np.inf)
+        expected += best
+    assert m.objective.value == pytest.approx(expected, abs=1e-4)
+    assert link.error.max() < 1e-5 and link.equations()
 
 
 @pytest.mark.parametrize("method", ["lp", "auto"])

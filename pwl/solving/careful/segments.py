@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from pwl.geometry.segments import Segments
 from pwl.rows.builder import Block
 from pwl.solving.bounds import tightened, with_forced
 from pwl.solving.careful import stubborn
@@ -68,16 +67,15 @@ class BySegments:
         relaxation, real = self.relaxation, self.translation.program
         if relaxation is None or found.values is None:
             return found
-        hulls, own = relaxation.hulls, relaxation.own_columns
+        hulls = relaxation.hulls
         chosen = self.start[found.values[hulls.offset :][: len(self.start)] > 0.5]
         segments = np.full(len(hulls.whole.first), -1)
         segments[hulls.owner[chosen]] = hulls.points.segment[chosen]
         values = relaxation.choices(
             Incumbent(found.objective, found.values[: hulls.offset], segments)
         )
-        values[own] = found.values[: hulls.offset]
-        fixed = real.kinds == INTEGER
-        fixed[own] = fixed[relaxation.shut_members(segments)] = True
+        fixed = (real.kinds == INTEGER) | ~np.isnan(values)
+        values = np.nan_to_num(values)
 
         rows = np.flatnonzero(self.translation.in_links[: len(self.translation.matrices.clabels)])
         links = real.part(rows, slice(None))
@@ -93,8 +91,8 @@ class BySegments:
 
 def _needs_segments(block: Block[Any], translation: Translation) -> bool:
     """Every curve does, but one that is linked by lines whose slopes a solver can take."""
-    if not isinstance(block.graph.mesh, Segments) or block.method != "lp":
-        return isinstance(block.graph.mesh, Segments)
+    if not block.graph.is_one_of_segments or block.method != "lp":
+        return block.graph.is_one_of_segments
     rows = translation.program.rows[translation.rows_of([block])]
     sizes = np.abs(rows.data[translation.ranks[rows.indices] > 0])
     return bool(sizes.min(initial=1) < 1e-5 or sizes.max(initial=1) > 1e5)

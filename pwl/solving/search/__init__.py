@@ -31,7 +31,9 @@ MOST_VIOLATED_FOR_TREE = 20
 LEAST_GAP = 1e-10
 
 
-def find_optimum(solver: Solver, relaxation: Hulls, gap: float) -> tuple[Incumbent | None, float]:
+def find_optimum(
+    solver: Solver, relaxation: Hulls, gap: float, start: Incumbent | None
+) -> tuple[Incumbent | None, float]:
     """The best point found, if any, and a bound on the optimum."""
     hulls = propagate_at_root(relaxation)
     if hulls is None:
@@ -42,6 +44,8 @@ def find_optimum(solver: Solver, relaxation: Hulls, gap: float) -> tuple[Incumbe
     solver.clock.report(np.inf, root.objective)
     solver.clock.reserve()
     parts = decomposition.split(solver, hulls, root)
+    if start:
+        decomposition.hand_out(start, parts)
 
     # Round every part first, so that a time limit is likely to have a point to return.
     for part in parts:

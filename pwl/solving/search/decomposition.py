@@ -82,6 +82,15 @@ def _share(gap: float, others: float, used: float, sharing: int, objective: floa
     return max(total - used, 0) / sharing
 
 
+def hand_out(incumbent: Incumbent, parts: list[Subproblem]) -> None:
+    """Give each part its share of a solution of the whole."""
+    for part in parts:
+        hulls = part.hulls
+        values = incumbent.values[part.columns[: hulls.offset]]
+        segments = incumbent.segments[hulls.points.curve[hulls.whole.first]]
+        part.incumbent = Incumbent(hulls.program.cost[: hulls.offset] @ values, values, segments)
+
+
 def combine(hulls: Hulls, parts: list[Subproblem]) -> Incumbent:
     """The incumbents of all the parts as one."""
     values, segments = np.zeros(hulls.offset), np.zeros(len(hulls.whole.first), dtype=int)

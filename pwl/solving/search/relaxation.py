@@ -16,6 +16,7 @@ from scipy import sparse
 
 from pwl.data.arrays import gather
 from pwl.geometry.segments import Segments
+from pwl.link.solution import cells_of
 from pwl.rows.builder import Block
 from pwl.rows.graph import Axis, Graph
 from pwl.solving.program import CONTINUOUS, Program
@@ -28,9 +29,7 @@ class Relaxation:
         self.translation, self.blocks = translation, blocks
         replaced = translation.columns_of(blocks)
         self.own_columns = np.flatnonzero(~replaced)
-        holding = [n for b in blocks for s, n in b.constraints.items() if s.startswith("active_")]
-        theirs = translation.rows_of(blocks) & ~translation.rows_named(holding)
-        self.own_rows = own_rows = np.flatnonzero(~theirs)
+        self.own_rows = own_rows = np.flatnonzero(~translation.rows_of(blocks))
         user = translation.program.part(own_rows, self.own_columns)
 
         rows = [_HullRows(translation, block.graph, self.own_columns) for block in blocks]
@@ -62,31 +61,20 @@ class Relaxation:
         return cls(translation, blocks) if blocks else None
 
     def choices(self, incumbent: Incumbent) -> np.ndarray:
-        """A value for every integer column of the real program."""
-        values = np.zeros(len(self.translation.program.cost))
-        values[self.own_columns] = incumbent.values.round()
-        by_block = np.split(incumbent.segments[:, None], self.first_curves[1:])
-        for block, segment in zip(self.blocks, by_block, strict=True):
-            for labels, code in block.codes:
-                wanted = code(segment.clip(min=0)) * (segment >= 0)  # all 0 for a curve that is off
-                values[self.translation.column_of[labels[labels >= 0]]] = wanted[labels >= 0]
+        """For the real program: the model's own columns, and all that the segments decide."""
+        values = np.full(len(self.translation.program.cost), np.nan)
+        values[self.own_columns] = incumbent.values
+        by_block = np.split(incumbent.segments, self.first_curves[1:])
+        for block, segments in zip(self.blocks, by_block, strict=True):
+            for labels, value in block.choices(segments):
+                values[self.translation.column_of[labels[labels >= 0]]] = value[labels >= 0]
         return values
 
-    def shut_members(self, segments: np.ndarray) -> np.ndarray:
-        """The columns in special ordered sets that are 0 when each curve is in its segment."""
-        columns = [np.zeros(0, dtype=int)]
-        by_block = np.split(segments[:, None], self.first_curves[1:])
-        for block, segment in zip(self.blocks, by_block, strict=True):
-            mesh = block.graph.mesh
-            for labels, over in block.sets:
-                members = np.arange(labels.shape[1])
-                if over == mesh.points.name:
-                    ends = gather(mesh.corners, segment[:, 0])
-                    shut = (members < ends[:, :1]) | (members > ends[:, 1:]) | (segment < 0)
-                else:
-                    shut = (members != segment) & (over == mesh.cells.name)
-                columns.append(self.translation.column_of[labels[shut & (labels >= 0)]])
-        return np.concatenate(columns)
+    def incumbent(self, values: np.ndarray) -> Incumbent:
+        """A solution of the real program, as the search holds one."""
+        solution, objective = self.translation.by_label(values), self.translation.program.objective
+        segments = np.concatenate([cells_of(block, solution) for block in self.blocks])
+        return Incumbent(objective(values), values[self.own_columns], segments)
 
 
 def _is_replaceable(block: Block, translation: Translation, magnitudes: sparse.csr_array) -> bool:
@@ -151,7 +139,7 @@ class _HullRows:
             joined=mesh.joined[is_point],
             nonconvex=nonconvex[is_point],
             segment=mesh.touching.max(axis=-1)[is_point],
-            x_column=np.where(bool(self.graph.on.terms), -1, self.column[x])[self.curve],
+            x_column=np.where(self.graph.is_switched, -1, self.column[x])[self.curve],
         )
 
     def _implied_sense(self, y: Axis, locks: _Locks) -> tuple[np.ndarray, np.ndarray]:

@@ -11,10 +11,11 @@ from pwl.linopy_bridge.reading import ordered_sets
 from pwl.linopy_bridge.solving import store
 from pwl.rows.algebra import Linear
 from pwl.rows.builder import Block
-from pwl.solving.bounds import big_ms, tightened, with_small_ms
+from pwl.solving.bounds import LARGE, big_ms, tightened, with_small_ms
 from pwl.solving.program import CONTINUOUS, INFINITE, INTEGER, Outcome, Program
 from pwl.solving.translation import units
 from pwl.solving.translation.disjunctions import Disjunctions
+from pwl.solving.translation.sizes import SizedUnits
 
 
 class Translation:
@@ -26,6 +27,8 @@ class Translation:
     def __init__(self, model: linopy.Model, relaxed: bool = False) -> None:
         self.model, self._relaxed = model, relaxed
         self.record_of = {b: r for r in records(model) for b in r.blocks if b.is_in(model)}
+        for block, record in self.record_of.items():
+            record.require_current(model, block)
         self.blocks = list(self.record_of)
         self.matrices = m = model.matrices  # with the user's own ``scaling`` applied
         self.column_of = np.full(m.vlabels.max(initial=0) + 2, -1)  # by label, and for label -1
@@ -36,13 +39,15 @@ class Translation:
         program = self.unscaled.relaxed() if relaxed else self.unscaled
 
         self.is_linear = m.Q is None and m.indicator_A is None
-        self.fragile = False
+        self.fragile = any(b.is_discrete and b.graph.fragile.any() for b in self.blocks)
         """Whether no answer from an ordinary solve can be trusted."""
         self.details: dict[Block, list[np.ndarray]] = {}
         """For each axis, the length of which a millionth does not matter, or NaN."""
+        self.least_size: dict[Block, np.ndarray] = {}
+        """For a variable size: below this, a miss of the curve counts as it would there."""
         self.in_links, own_columns = self.rows_of(self.blocks), ~self.columns_of(self.blocks)
         user = program.part(np.flatnonzero(~self.in_links[: len(m.clabels)]), slice(None))
-        unit = units.column_units(user, self._known_units(user, own_columns))
+        unit = self._units(user, self._known_units(user, own_columns))
         self.column_scale = units.column_scale(unit)
         self.ranks = (program.kinds == CONTINUOUS) * (1 + own_columns)
         """2 for the user's continuous columns, 1 for the links' and 0 for integers."""
@@ -56,7 +61,24 @@ class Translation:
             if (implied.lower <= implied.upper).all():
                 self.program = with_small_ms(self.program, implied)
         self.fragile |= bool((np.abs(self.program.rows.data) > INFINITE).any())
+        self.fragile |= bool(self.least_size and big_ms(self.program).any())
         self.to_user = 1 / (self.objective_scale * model.objective.scaling)
+
+    def _units(self, user: Program, known: np.ndarray) -> np.ndarray:
+        sized = {b: SizedUnits(b, self._unscaled_matrix) for b in self.blocks if b.graph.is_sized}
+        for ratios in (each.ratios() for each in sized.values()):
+            user = user.with_rows(ratios, *np.zeros((2, ratios.shape[0])))
+        unit = units.column_units(user, known)
+        for block, each in sized.items():
+            size = each.size(unit)
+            self.least_size[block], self.details[block] = size.clip(max=1), each.details(unit, size)
+            self.fragile |= block.is_discrete and bool((block.graph.most > LARGE).any())
+            for name in block.variables.values():  # its weights add up to the size
+                labels = self.model.variables[name].labels.values
+                labels = labels.reshape(self.record_of[block].entities.size, -1)[block.graph.rows]
+                entity, member = np.nonzero(labels >= 0)
+                unit[self.column_of[labels[entity, member]]] = size[entity]
+        return np.where(user.kinds == INTEGER, 1, unit)
 
     def _known_units(self, user: Program, own_columns: np.ndarray) -> np.ndarray:
         """The units of the links' variables, and of those in their inputs and outputs."""
@@ -64,12 +86,12 @@ class Translation:
         low = np.where(own_columns | (widest <= 0) | (widest == np.inf), np.nan, widest)
         high, limits = low.copy(), units.Limits(user)
         few = sum(len(block.graph.rows) for block in self.blocks) <= 4
-        for block in self.blocks:
+        for block in (block for block in self.blocks if not block.graph.is_sized):
             graph, count = block.graph, len(block.graph.rows)
             sizes = [abs(self._unscaled_matrix(axis.expression, count)[0]) for axis in graph.axes]
             details, dwarfed = units.as_used(graph, sizes, limits, few)
             self.details[block] = details
-            self.fragile |= dwarfed or (block.is_discrete and bool(graph.fragile.any()))
+            self.fragile |= dwarfed
             for size, detail in zip(sizes, details, strict=True):
                 said = np.repeat(detail, np.diff(size.indptr)) / size.data
                 np.fmin.at(low, size.indices, said)
@@ -81,16 +103,11 @@ class Translation:
 
     def rows_of(self, blocks: list[Block]) -> np.ndarray:
         """Whether each row is one of these blocks', or stands for one of their sets."""
-        own = self.rows_named([name for block in blocks for name in block.constraints.values()])
-        if len(self.about):
-            own[len(self.matrices.clabels) :] = np.append(self.columns_of(blocks), False)[
-                self.about
-            ]
-        return own
-
-    def rows_named(self, names: list[str]) -> np.ndarray:
-        own = _within(self.matrices.clabels, [self.model.constraints[n].range for n in names])
-        return np.pad(own, (0, len(self.about)))
+        ranges = [self.model.constraints[n].range for b in blocks for n in b.constraints.values()]
+        own = _within(self.matrices.clabels, ranges)
+        if not len(self.about):
+            return own
+        return np.append(own, np.append(self.columns_of(blocks), False)[self.about])
 
     def columns_of(self, blocks: list[Block]) -> np.ndarray:
         names = [name for block in blocks for name in block.variables.values()]
@@ -123,6 +140,14 @@ class Translation:
         count = len(self.matrices.vlabels)
         own = (values / self.column_scale)[:count] / self.matrices.var_scaling
         return np.append(own, np.nan)[self.column_of]
+
+    def by_column(self, by_label: np.ndarray) -> np.ndarray:
+        """The other way; NaN for the columns that stand for sets."""
+        own = by_label[self.matrices.vlabels] * self.matrices.var_scaling
+        return (
+            np.pad(own, (0, len(self.column_scale) - len(own)), constant_values=np.nan)
+            * self.column_scale
+        )
 
     def store(self, outcome: Outcome) -> None:
         values, duals, scale = outcome.values, outcome.duals, self.objective_scale

@@ -77,7 +77,9 @@ def as_used(
     for axis, size in zip(graph.axes, sizes, strict=True):
         is_level = (axis.points[:, 0] == axis.points.T).all(axis=0) & (axis.origin == 0)
         detail = np.where(is_level, np.abs(axis.points[:, 0]) / 100, axis.detail)
-        details.append(detail := np.where(axis.present & (detail > 0), detail, np.nan))
+        details.append(
+            detail := np.where(axis.present & graph.can_be_on & (detail > 0), detail, np.nan)
+        )
         asked.append(limits.asked_of(size, 0.99 * detail))
         if few:  # heed the least sign too, but keep the largest demand within the solver's reach
             own = np.abs(axis.points).min(axis=1, where=axis.points != 0, initial=np.inf)

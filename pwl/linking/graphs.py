@@ -1,0 +1,62 @@
+"""Putting the function and the operands of some entities side by side."""
+
+from typing import Any
+
+import numpy as np
+
+from pwl.data.arrays import first
+from pwl.geometry.segments import Segments
+from pwl.linking.operands import Operands
+from pwl.linking.perspective import Sizes
+from pwl.rows.graph import Axis, Graph, Perspective
+from pwl.rows.limits import Limit, bounds_of
+
+ONLY_LP = "it can stay open only as 'lp', which needs sense='>=' if convex and '<=' if concave"
+
+
+def graph_of(operands: Operands, sizes: Sizes, positions: np.ndarray, discrete: bool) -> Graph[Any]:
+    """For these among the linked entities, and for a ``discrete`` formulation or else ``lp``."""
+    chosen = operands.linked[positions]
+    mesh = operands.f._mesh(operands.rows[operands.f._noun][chosen])
+    view, limits = sizes.of(positions, discrete)
+    if (view.stretch != 1).any():
+        mesh.coordinates = [values * view.stretch[:, None] for values in mesh.coordinates]
+    if isinstance(mesh, Segments) and mesh.is_open.any():
+        limits += _close_ends(operands, mesh, view, chosen, discrete)
+    axes = [
+        Axis(name, operands.expression(name, chosen), points, sense, operands.present(name)[chosen])
+        for (name, sense), points in zip(operands.senses.items(), mesh.coordinates, strict=True)
+    ]
+    return Graph.of(mesh, axes, view, chosen, limits)
+
+
+def _close_ends(
+    operands: Operands, mesh: Segments, view: Perspective, chosen: np.ndarray, discrete: bool
+) -> list[Limit]:
+    """Cut open ends at the bounds of x, unless supporting lines can leave them open."""
+    describe = operands.describer(chosen)
+    if view.size is not view.on and (bad := first(mesh.is_open)):
+        raise ValueError(
+            f"{describe('The curve', bad[0])} has an open end, which a variable scale cannot take: "
+            "a size of 0 would carry any x. End the curve at the most that one unit of size can "
+            "take, or give scale as data."
+        )
+    is_switched = view.on.varies
+    mesh.is_open = mesh.is_open & (is_switched | (view.on.constant != 0))[:, None]
+    cut = mesh.is_open & (is_switched | discrete)[:, None]
+    if not cut.any():
+        return []
+    x = operands.expression("x", chosen)
+    bounds = np.transpose(np.broadcast_arrays(*bounds_of(operands.model, x), chosen)[:2])
+    if bad := first(cut & (np.abs(bounds) >= 1e20)):
+        side, bound = [("left", "lower"), ("right", "upper")][bad[1]]
+        names = " and ".join(map(repr, sorted(x.owners)))
+        why = ONLY_LP if discrete else "active must be able to hold x to 0"
+        raise ValueError(
+            f"{describe('The curve', bad[0])} is open to the {side}, so x needs a finite {bound} "
+            f"bound: {why}. Bound {names} by the most that it can really reach, as with "
+            f".update({bound}=...); a constraint does not count."
+        )
+    mesh.close(cut, *bounds.T)
+    ends = np.where(cut, mesh.coordinates[0][:, [0, -1]], [-np.inf, np.inf])
+    return [Limit("x", x, *ends.T)]

@@ -1,0 +1,49 @@
+"""The units of a link whose size is a variable.
+
+Its curve is per unit of size, so it gives only ratios: x, y and the size pass units to each other.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pwl.rows.algebra import Linear
+from pwl.rows.builder import Block
+from pwl.solving.program import by_row
+
+
+class SizedUnits:
+    def __init__(
+        self, block: Block[Any], matrix: Callable[[Linear, int], tuple[sparse.csr_array, Any]]
+    ) -> None:
+        self._axes, count = block.graph.axes, len(block.graph.rows)
+        self._size = abs(matrix(block.graph.size, count)[0])
+        self._operands = [
+            abs(matrix(axis.given or axis.expression, count)[0]) for axis in self._axes
+        ]
+
+    def ratios(self) -> sparse.csr_array:
+        """Rows whose terms are of one size, as the link's own are but for far points."""
+        rows = []
+        for axis, operand in zip(self._axes, self._operands, strict=True):
+            is_level = (axis.points == axis.points[:, :1]).all(axis=1)
+            span = np.where(is_level, np.abs(axis.original[:, 0]), axis.detail / axis.factor)
+            rows.append(
+                (operand + sparse.diags_array(span) @ self._size)[axis.present & (span > 0)]
+            )
+        return sparse.vstack(rows, format="csr")
+
+    def size(self, unit: np.ndarray) -> np.ndarray:
+        """For each entity, given the unit of each column."""
+        return _least_term(self._size, unit, 1)
+
+    def details(self, unit: np.ndarray, size: np.ndarray) -> list[np.ndarray]:
+        """For each axis, its unit for each unit of ``size``; NaN for data."""
+        pairs = zip(self._axes, self._operands, strict=True)
+        return [_least_term(operand, unit, np.nan) * axis.factor / size for axis, operand in pairs]
+
+
+def _least_term(sizes: sparse.csr_array, unit: np.ndarray, empty: float) -> np.ndarray:
+    return by_row(np.fmin, sizes, sizes.data * unit[sizes.indices], empty)
