@@ -1,4 +1,4 @@
-"""Random small models in exact numbers near 1, and the same as linopy models in any units."""
+"""Random small models, in exact numbers near 1 and with a unit for each column and row."""
 
 import random
 from dataclasses import dataclass, field
@@ -6,16 +6,12 @@ from fractions import Fraction
 from itertools import pairwise
 from math import inf
 
-import linopy
-import numpy as np
-import pandas as pd
-import xarray as xr
-
 import pwl
-from pwl.data.labels import Entities
-from pwl.linopy_bridge.writing import add_rows, add_variable
 
 NAMED = [method for method in pwl.METHODS if method != "lp"]
+SCALED = ["sos2", "cc", "dcc", "log", "dlog", "auto"]
+FULL = 1_000_000
+"""From this seed on, cases also have open ends, sizes, data, starts and other ways to be built."""
 
 
 @dataclass
@@ -42,6 +38,9 @@ class Curve:
     x: int
     y: int
     switch: int | None
+    scale: int | None = None
+    open: tuple = (False, False)
+    made_by: str = "pieces"
 
     @property
     def segments(self):
@@ -53,6 +52,12 @@ class Curve:
                 found.append((before[-1], after[0]))
         return found
 
+    @property
+    def endless(self):
+        """Whether each segment runs on to the left, and to the right."""
+        first, last = tuple(self.pieces[0][:2]), tuple(self.pieces[-1][-2:])
+        return [(self.open[0] and s == first, self.open[1] and s == last) for s in self.segments]
+
 
 @dataclass
 class Case:
@@ -63,6 +68,11 @@ class Case:
     columns: list = field(default_factory=list)
     curves: list = field(default_factory=list)
     rows: list = field(default_factory=list)
+    data: set = field(default_factory=set)
+    """Fixed columns, which a link is given as numbers."""
+    habits: set = field(default_factory=set)
+    """Ways to write the links that do not change what they mean."""
+    start: dict = field(default_factory=dict)
 
     def add(self, *column):
         self.columns.append(Column(*column))
@@ -82,14 +92,19 @@ def random_case(seed):
     for _ in range(rng.choice([1, 2, 2, 3])):
         if rng.random() < 0.3:
             sense, switched = rng.choice(["==", ">=", "<="]), rng.random() < 0.3
-        pieces = _random_pieces(rng)
+        pieces, made_by = _random_pieces(rng), "pieces"
+        if seed >= FULL:
+            pieces, made_by = _in_bands(rng, pieces)
         at = rng.choice([point for piece in pieces for point in piece])
-        if extreme and rng.random() < 0.7:
+        if extreme and rng.random() < 0.7 and made_by in ("pieces", "wide"):
             at = _make_extreme(rng, pieces, at)
         x, y = (case.add("continuous", *_bounds(rng, value), unit()) for value in at)
         switch = case.add("integer", 0, 1) if switched else None
         case.curves.append(Curve(pieces, rng.random() < 0.2, sense, x, y, switch))
         near |= {x: at[0], y: at[1]} | ({switch: 1} if switched else {})
+        if seed >= FULL:
+            case.curves[-1].made_by = made_by
+            _add_features(rng, case, near, unit, extreme)
     for _ in range(rng.choice([0, 1, 1, 2])):
         high = rng.choice([5, 20, inf, inf, 10**9])
         kind, low = rng.choice([("continuous", 0)] * 5 + [("continuous", -inf), ("semi", 2)])
@@ -114,7 +129,71 @@ def random_case(seed):
     for curve in case.curves:  # mostly, press y against its curve
         if curve.sense != "==" and rng.random() < 0.85:
             case.cost[curve.y] = rng.randint(1, 3) * (1 if curve.sense == ">=" else -1)
+    if seed >= FULL:
+        case.habits = {h for h in ("y=None", "where", "level", "remove") if rng.random() < 0.25}
+        share = rng.choice([0, 0.5, 1])
+        case.start = {j: value for j, value in near.items() if rng.random() < share}
     return case
+
+
+def _in_bands(rng, pieces):
+    """Perhaps a curve of another constructor, on the same edges."""
+    made_by = rng.choice(["pieces", "pieces", "pieces", "slopes", "wide", "steps", "rates"])
+    bands = list(pairwise(sorted({x for piece in pieces for x, _ in piece})))
+    if bands and made_by in ("steps", "rates"):
+        values = rng.sample(range(-3, 5), len(bands))
+        power = int(made_by == "rates")
+        return [
+            [(x, v * x**power) for x in band] for band, v in zip(bands, values, strict=True)
+        ], made_by
+    return pieces, made_by if bands and len(pieces) == 1 else "pieces"
+
+
+def _add_features(rng, case, near, unit, extreme):
+    """Give the last curve a size, open ends, or data for an operand."""
+    curve, kind = case.curves[-1], rng.choice([None, None, "data", "integer", "size", "size"])
+    x, y = case.columns[curve.x], case.columns[curve.y]
+    curve.vertical &= curve.made_by != "rates"
+    is_lp = _is_lp(case, curve)
+    if kind and (kind == "data" or case.method in SCALED):
+        size = rng.choice([0, 1, 2, 3] if kind == "integer" else [0, Fraction(1, 4), 1, 2, 3])
+        highs = [3, 8, *[inf] * is_lp, *[10**5, 10**9] * extreme]
+        ends = {
+            "data": (size, size),
+            "integer": (0, 3),
+            "size": (rng.choice([0, size]), rng.choice(highs)),
+        }
+        column = (
+            ("integer", *ends[kind]) if kind == "integer" else ("continuous", *ends[kind], unit())
+        )
+        curve.scale = case.add(*column)
+        case.data |= {curve.scale} if kind == "data" else set()
+        near |= {curve.x: size * near[curve.x], curve.y: size * near[curve.y], curve.scale: size}
+        (x.low, x.high), (y.low, y.high) = _bounds(rng, near[curve.x]), _bounds(rng, near[curve.y])
+    if curve.scale is None or kind == "data":
+        ends = curve.pieces[0], curve.pieces[-1]
+        curve.open = tuple(len(piece) > 1 and rng.random() < 0.4 for piece in ends)
+        reach = rng.choice([4, 30, *[10**9] * extreme])
+        if curve.open[0]:
+            x.low = -inf if is_lp and rng.random() < 0.7 else near[curve.x] - reach
+        if curve.open[1]:
+            x.high = inf if is_lp and rng.random() < 0.7 else near[curve.x] + reach
+    if rng.random() < 0.15:
+        x.low = x.high = near[curve.x]
+        case.data.add(curve.x)
+    if curve.switch is not None and rng.random() < 0.25 and curve.x not in case.data:
+        switch = case.columns[curve.switch]
+        switch.low = switch.high = near[curve.switch] = rng.choice([0, 1, 1])
+        case.data.add(curve.switch)
+
+
+def _is_lp(case, curve):
+    """Whether the link needs no bounds."""
+    slopes = [Fraction(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in pairwise(curve.pieces[0])]
+    bends = [after - before for before, after in pairwise(slopes)]
+    allowed = {">=": (0, inf), "<=": (-inf, 0), "==": (0, 0)}[curve.sense]
+    is_simple = case.method == "auto" and curve.switch is None and len(curve.pieces) == 1
+    return is_simple and all(allowed[0] <= bend <= allowed[1] for bend in bends)
 
 
 def _bounds(rng, value):
@@ -163,54 +242,3 @@ def _make_extreme(rng, pieces, at):
         pieces[:] = [[(x + offset, y) for x, y in piece] for piece in pieces]
         return at[0] + offset, at[1]
     return at
-
-
-def in_linopy(case):
-    """The model, and a function that reads its solution in the case's own units."""
-    m, units = linopy.Model(), np.array([column.unit for column in case.columns])
-    labels, variables = np.zeros(len(units), dtype=np.int32), {}
-    # The bridge writes variables and rows as linopy does, in a fifth of the time.
-    for kind in ("continuous", "integer", "semi"):
-        if own := [j for j, column in enumerate(case.columns) if column.kind == kind]:
-            ends = [[float(case.columns[j].low), float(case.columns[j].high)] for j in own]
-            grid, everywhere = Entities({kind: pd.Index(own)}), np.ones(len(own), dtype=bool)
-            labels[own] = add_variable(
-                m, kind, grid, np.transpose(ends) * units[own], kind, everywhere
-            )
-            variables[kind] = m.variables[kind]
-            variables[kind].attrs["semi_continuous"] = kind == "semi"
-
-    def in_units(terms, unit):
-        return np.array([float(terms.get(j, 0)) for j in range(len(units))]) * unit / units
-
-    for number, row in enumerate(case.rows):
-        sense = "==" if row.low == row.high else "<=" if row.low == -inf else ">="
-        level = np.array([float(row.high if sense == "<=" else row.low) * row.unit])
-        terms = in_units(row.terms, row.unit), labels
-        add_rows(m, f"row{number}", Entities({}), terms, sense, level, np.ones(1, dtype=bool))
-    cost = in_units(case.cost, -case.unit if case.maximise else case.unit)
-    objective = xr.Dataset({"coeffs": ("_term", cost), "vars": ("_term", labels), "const": 0.0})
-    m.add_objective(linopy.LinearExpression(objective, m), sense="max" if case.maximise else "min")
-
-    def pick(kind, columns):
-        chosen = variables[kind].data.sel({kind: columns}).drop_vars(kind).rename({kind: "curve"})
-        return linopy.Variable(chosen, m, kind, skip_broadcast=True)
-
-    fleets = {}
-    for curve in case.curves:
-        fleets.setdefault((curve.sense, curve.switch is None), []).append(curve)
-    for (sense, always_on), fleet in fleets.items():
-        f = pwl.Curve.stack({k: _in_pwl(curve, units) for k, curve in enumerate(fleet)}, "curve")
-        x, y = (pick("continuous", [getattr(curve, axis) for curve in fleet]) for axis in "xy")
-        active = None if always_on else pick("integer", [curve.switch for curve in fleet])
-        pwl.add(m, f, x, y, method=case.method, sense=sense, active=active)
-
-    def solution():
-        return np.concatenate([v.solution.values for v in variables.values()])[labels] / units
-
-    return m, solution
-
-
-def _in_pwl(curve, units):
-    pieces = [np.array(piece, dtype=float) * units[[curve.x, curve.y]] for piece in curve.pieces]
-    return pwl.Curve.from_pieces(pieces, vertical=curve.vertical)

@@ -13,7 +13,8 @@ from fractions import Fraction
 from functools import partial
 
 import pwl
-from tests.solving.differential.cases import in_linopy, random_case
+from tests.solving.differential.cases import FULL, random_case
+from tests.solving.differential.models import in_linopy
 from tests.solving.differential.oracle import optimum
 
 TOLERANCE = 1e-5
@@ -21,16 +22,19 @@ TOLERANCE = 1e-5
 
 
 def judge(seed, solver="highs"):
-    """The status if the result is right; ``"inaccurate"``; or ``"WRONG: "`` and why."""
+    """The status if the result is right; ``"inaccurate"``; or ``"WRONG: "`` and why.
+
+    It is ``"start lost"`` if the optimum, given as a start with no time to solve, is not returned.
+    """
     case, gap = random_case(seed), [1e-4, 0, 1e-4, 0.05][seed % 4]
     for column in case.columns:
         if column.kind == "semi" and solver != "highs":  # which linopy would refuse
             column.kind = "continuous"
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        model, solution = in_linopy(case)
+        model, solution, start = in_linopy(case)
         caught.clear()
-        result = pwl.solve(model, gap=gap, solver=solver, progress=False)
+        result = pwl.solve(model, gap=gap, solver=solver, start=start(case.start), progress=False)
     if [w.category for w in caught] != [pwl.ToleranceWarning] * (result.status == "inaccurate"):
         return f"WRONG: {result.status} with the warnings {[str(w.message) for w in caught]}"
     to_case = (-1 if case.maximise else 1) / case.unit
@@ -57,6 +61,14 @@ def judge(seed, solver="highs"):
         faults["status"] = best != claimed and not (claimed == -math.inf == eased())
     if wrong := [name for name, fault in faults.items() if fault]:
         return f"WRONG: {wrong}, {result.status} at {objective}, bound {bound}, for {float(best)}"
+    if seed >= FULL and result.status == "optimal":
+        decided = {j for curve in case.curves for j in (curve.y, curve.switch)}
+        kept = start({j: value for j, value in enumerate(point) if j not in decided})
+        again = pwl.solve(model, gap=0, start=kept, time_limit=0).objective * to_case
+        if not again <= objective + TOLERANCE * (1 + abs(objective)):
+            return "start lost"
+        if not is_feasible(case, solution()):
+            return "WRONG: the point made from a start"
     return result.status
 
 
@@ -89,12 +101,28 @@ def is_feasible(case, point):
                 [y0 + (y1 - y0) * (at - x0) / (x1 - x0) for at in ends] if x0 < x1 else [y0, y1]
             )
 
-        segments = [((0, 0), (0, 0))] if is_off else curve.segments
+        segments = _segments(
+            curve, 0 if is_off else 1 if curve.scale is None else point[curve.scale]
+        )
         bands = [heights(a, b) for a, b in segments if a[0] - near <= x <= b[0] + near]
         below, above = (math.inf if curve.sense == sense else 0 for sense in ("<=", ">="))
         if not any(within(low - below, y, high + above, 10 * abs(y)) for low, high in bands):
             return False
     return True
+
+
+def _segments(curve, size):
+    """At this size, and with open ends very far out."""
+    found = []
+    for (a, b), (left, right) in zip(curve.segments, curve.endless, strict=True):
+        shares = -(10**30) * left, 1 + 10**30 * right
+        found.append(
+            [
+                [Fraction(size) * (u + t * (v - u)) for u, v in zip(a, b, strict=True)]
+                for t in shares
+            ]
+        )
+    return found
 
 
 def _guarded(seed, solver):
@@ -111,7 +139,7 @@ if __name__ == "__main__":
         verdicts = pool.map(partial(_guarded, solver=[*sys.argv, "highs"][3]), seeds, chunksize=20)
         for seed, verdict in zip(seeds, verdicts, strict=True):
             tally[verdict.split(":")[0]] += 1
-            if verdict.startswith(("WRONG", "inaccurate")):
+            if verdict.startswith(("WRONG", "inaccurate", "start")):
                 print(seed, verdict, flush=True)
     print(dict(tally))
     sys.exit("WRONG" in tally)

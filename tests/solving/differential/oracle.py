@@ -10,24 +10,35 @@ from math import inf
 
 def optimum(case, ease=0):
     """The least objective, ``inf`` if infeasible, or ``-inf``. Each row gives way by ``ease``."""
-    choices = [_pieces_of_curve(curve) for curve in case.curves]
-    on_curves = {j for curve in case.curves for j in (curve.x, curve.y, curve.switch)}
+    choices = [_pieces_of_curve(curve, case.columns) for curve in case.curves]
+    on_curves = {j for curve in case.curves for j in (curve.x, curve.y, curve.switch, curve.scale)}
     choices += [_pieces_of_column(j, c) for j, c in enumerate(case.columns) if j not in on_curves]
     rows = [(row.terms, row.low - ease, row.high + ease) for row in case.rows]
     for j in on_curves - {None}:
-        rows.append(({j: 1}, case.columns[j].low - ease, case.columns[j].high + ease))
+        give = ease * (j not in case.data)
+        rows.append(({j: 1}, case.columns[j].low - give, case.columns[j].high + give))
     return min(_least(case.cost, rows, pieces) for pieces in itertools.product(*choices))
 
 
 # A piece is a point, and directions in which it may move, each up to some length.
 
 
-def _pieces_of_curve(curve):
+def _pieces_of_curve(curve, columns):
     free = {"==": [], ">=": [({curve.y: 1}, inf)], "<=": [({curve.y: -1}, inf)]}[curve.sense]
-    pieces = [] if curve.switch is None else [({}, free)]
-    for (x0, y0), (x1, y1) in curve.segments:
-        along = {curve.x: x1 - x0, curve.y: y1 - y0}
-        pieces.append(({curve.x: x0, curve.y: y0, curve.switch: 1}, [(along, 1), *free]))
+    x, y, on, s, pieces = curve.x, curve.y, curve.switch, curve.scale, []
+    if s is not None and columns[s].kind != "integer" and columns[s].low < columns[s].high:
+        pieces += [] if on is None else [({}, [({s: 1}, inf), *free])]
+        for ends in curve.segments:  # a cone, spanned by the two ends at a size of 1
+            pieces.append(({on: 1}, [*(({x: u, y: v, s: 1}, inf) for u, v in ends), *free]))
+        return pieces
+    sizes = [1] if s is None else [columns[s].low] if columns[s].kind != "integer" else range(4)
+    for size in sizes:
+        pieces += [] if on is None else [({s: size}, free)]
+        for ((x0, y0), (x1, y1)), (left, right) in zip(curve.segments, curve.endless, strict=True):
+            along = {x: size * (x1 - x0), y: size * (y1 - y0)}
+            moves = [(along, inf if right else 1), *free]
+            moves += [({j: -a for j, a in along.items()}, inf)] * left
+            pieces.append(({x: size * x0, y: size * y0, on: 1, s: size}, moves))
     return pieces
 
 

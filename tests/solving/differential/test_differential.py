@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from tests.solving.differential.cases import FULL
 from tests.solving.differential.judge import judge
 from tests.solving.differential.oracle import simplex
 
@@ -38,17 +39,23 @@ FOUND = {
     35338: "a bound just before a long segment",
     39752: "a long segment that starts near zero",
     42131: "a big M between two binaries, in tiny units",
+    1_000_121: "solving again along a dimension with no labels",
+    1_000_305: "a far point per unit of size",
+    1_001_167: "a far point that misleads the units of a size",
+    1_001_194: "a size with 1e9 for no limit",
+    1_001_472: "a size of 0, in other units than the curve's",
+    1_001_665: "a start that rounding puts past the end of its curve",
 }
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(30), *range(FULL, FULL + 20)])
 def test_a_random_case(seed):
     assert judge(seed) in RIGHT
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("solver", ["highs", "scip"])
-@pytest.mark.parametrize("start", range(40, 240, 50))
+@pytest.mark.parametrize("start", [*range(30, 180, 50), FULL + 20, FULL + 70])
 def test_more_random_cases(solver, start):
     verdicts = {seed: judge(seed, solver) for seed in range(start, start + 50)}
     assert {seed: verdict for seed, verdict in verdicts.items() if verdict not in RIGHT} == {}
