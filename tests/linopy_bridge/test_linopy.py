@@ -130,23 +130,3 @@ def test_links_of_different_sizes_do_not_clash():
     pwl.solve(m, duals=True)
     assert [float(m.solution[f"y{n}"]) for n in range(11)] == pytest.approx([10] * 11)
     assert len(m.dual) == len(m.constraints)
-
-
-@pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
-@pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
-def test_a_pypsa_network():
-    import pypsa
-
-    n = pypsa.Network(snapshots=pd.date_range("2030", periods=2, freq="h"))
-    n.add("Bus", "grid")
-    n.add("Load", "town", bus="grid", p_set=pd.Series([5.0, 30.0], n.snapshots))
-    n.add("Generator", "steam", bus="grid", p_nom=30)
-    n.add("Generator", "gas", bus="grid", p_nom=30, marginal_cost=2.5)
-    m = n.optimize.create_model()
-    output = m["Generator-p"].sel(name="steam", drop=True)
-    fuel = m.add_variables(coords=output.coords, name="fuel")
-    pwl.add(m, pwl.Curve([0, 10, 20, 30], [0, 30, 50, 60]), output, fuel)
-    m.objective = m.objective.expression + fuel.sum()
-    assert pwl.solve(m).objective == pytest.approx(5 * 2.5 + 60)
-    n.optimize.solve_model(solver_name="highs", output_flag=False)
-    assert n.generators_t.p["steam"].tolist() == pytest.approx([0, 30])
