@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -90,6 +91,11 @@ class Function(ABC):
     def _evaluate_by_label(self, inputs: Mapping[str, xr.DataArray], single: list[bool]) -> Any:
         given = {name: Entities.of(array) for name, array in inputs.items()}
         asked = Entities.common(given).with_levels_of(given.values())
+        # A coordinate that has none of the family's labels only happens to have the same name.
+        extra = [
+            c for c in asked.extra if c.labels.isin(self._entities.indexes.get(c.name, [])).any()
+        ]
+        asked = replace(asked, extra=tuple(extra))
         own = {dim: i for dim, i in self._entities.indexes.items() if not asked.has(dim)}
         unlabelled = asked.unlabelled | (self._entities.unlabelled & set(own))
         entities = Entities({**own, **asked.indexes}, unlabelled, asked.extra)

@@ -84,7 +84,9 @@ def test_an_extendable_link(pypsa):
     n = town(pypsa, [10, 30, 40], backup=99)
     n.add("Bus", "gas")
     n.add("Generator", "well", bus="gas", p_nom=100, marginal_cost=2)
-    n.add("Link", "plant", bus0="gas", bus1="grid", p_nom_extendable=True, capital_cost=5)
+    new = {"p_nom_extendable": True, "capital_cost": 5}
+    n.add("Link", "plant", bus0="gas", bus1="grid", p_nom_max=100, **new)
+    n.add("Link", "other", bus0="grid", bus1="gas", **new)
     n.add("Generator", "losses", bus="gas", p_nom=100, sign=-1)
     m = n.optimize.create_model()
     p, size = (m[f"Link-{name}"].sel(name="plant", drop=True) for name in ("p", "p_nom"))
@@ -92,7 +94,7 @@ def test_an_extendable_link(pypsa):
     f = pwl.Curve([0, 0.5, 1], [0, 0.7, 1.2])
     with pytest.raises(ValueError, match="Bound 'Link-p_nom'"):
         pwl.add(m, f, p, intake, scale=size)
-    m["Link-p_nom"].update(upper=100)
+    m["Link-p_nom"].update(upper=n.links.query("p_nom_extendable").p_nom_max)
     pwl.add(m, f, p, intake, scale=size)
     solve(n)
     assert n.links.p_nom_opt["plant"] == pytest.approx(40)

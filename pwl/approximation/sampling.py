@@ -40,10 +40,7 @@ class Tolerance(NamedTuple):
         nearest_zero = np.clip(0, y.min(axis=1), y.max(axis=1))
         allowed = self.at(nearest_zero)
         if bad := first(allowed < 1e-290):
-            raise ValueError(
-                f"The function reaches 0 near x = {x[bad][np.abs(y[bad]).argmin()]:g}, where rtol "
-                "allows no error. Give tol as well, or narrow the range."
-            )
+            raise reaches_zero(x[bad], y[bad])
         return allowed
 
     def require_resolved(self, y: np.ndarray) -> None:
@@ -84,6 +81,7 @@ def sample(
         width = sides * tolerance.at(heights).max(axis=1)
         # No line passes three samples this far out of line, so each such interval has a knot.
         if (miss > width).sum() > max_points or len(x) > SAMPLES_A_POINT * max(max_points, 1e4):
+            refuse_zero(tolerance, x, y)
             refuse_pole(fn, x, y)
             raise too_many(max_points)
         divisible = ((left < probes) & (probes < right)).all(axis=1)
@@ -103,6 +101,19 @@ def _with_zeros(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     root = x[k] + (x[k + 1] - x[k]) * y[k] / (y[k] - y[k + 1])
     inside = (x[k] < root) & (root < x[k + 1])
     return np.insert(x, k[inside] + 1, root[inside]), np.insert(y, k[inside] + 1, 0)
+
+
+def refuse_zero(tolerance: Tolerance, x: np.ndarray, y: np.ndarray) -> None:
+    """Where too many points were needed, blame a function that all but touches 0."""
+    if not tolerance.absolute and np.abs(y).min() < 1e-20 * np.abs(y).max():
+        raise reaches_zero(x, y)
+
+
+def reaches_zero(x: np.ndarray, y: np.ndarray) -> ValueError:
+    return ValueError(
+        f"The function reaches 0 near x = {round(x[np.abs(y).argmin()], 12) + 0.0:g}, where rtol "
+        "allows no error. Give tol as well, or narrow the range."
+    )
 
 
 def refuse_pole(fn: Callable[..., ArrayLike], x: np.ndarray, y: np.ndarray) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from pwl.curve.points import along_points
-from pwl.data.arrays import first, gather
+from pwl.data.arrays import first, gather, ratio
 from pwl.data.points import check_values
 from pwl.typing import ArrayLike
 
@@ -31,7 +31,6 @@ class Bands:
         self.describe = partial(self.entities.describe, "the curve")
         given, numbers, self._y0 = columns.values()
         edges, self.open = self._with_finite_ends(given)
-        self._starts_open = np.isinf(given[:, :1])
 
         count = np.maximum(check_values({"x": edges}, self.describe) - 1, 0)
         supplied = (~np.isnan(numbers)).sum(axis=1)
@@ -41,6 +40,7 @@ class Bands:
                 f"but there are {supplied[bad]} {name}. Give exactly one {name[:-1]} a segment."
             )
         self.edges, self.values = edges[:, : count.max() + 1], numbers[:, : count.max()]
+        self._was_infinite = np.isinf(given[:, : count.max() + 1])
         is_band = np.arange(count.max()) < count[:, None]
         if bad := first(is_band & ~np.isfinite(self.values)):
             raise ValueError(
@@ -69,12 +69,20 @@ class Bands:
 
     def continuous(self) -> Mapping[str, np.ndarray]:
         """The points, if the values are slopes."""
-        rises = self.values * np.diff(self.edges)
+        edges, (starts_open, ends_open) = self.edges.copy(), np.hsplit(self._was_infinite, [1])
+        steps = np.diff(edges)
+        if self.open.any():  # too small a rise beside the height would round the slope
+            rises = np.abs(self.values * steps)
+            height = np.abs(self._y0) + np.nansum(rises, axis=1, keepdims=True)
+            longer = steps * np.maximum(ratio(1e-5 * height + 0 * rises, rises), 1)
+            edges[:, 1:] = np.where(ends_open, edges[:, :-1] + longer, edges[:, 1:])
+            edges[:, :1] = np.where(starts_open, edges[:, 1:2] - longer[:, :1], edges[:, :1])
+        rises = self.values * np.diff(edges)
         # y0 belongs to the first finite edge, so an open first band is walked backwards.
-        before = np.where(self._starts_open, rises[:, :1].sum(axis=1, keepdims=True), 0)
+        before = np.where(starts_open, rises[:, :1].sum(axis=1, keepdims=True), 0)
         rises[:, :1] -= before
         y = np.hstack([self._y0 - before, self._y0 + np.cumsum(rises, axis=1)])
-        return {"x": self.edges, "y": np.where(np.isnan(self.edges), np.nan, y)}
+        return {"x": edges, "y": np.where(np.isnan(edges), np.nan, y)}
 
     def separate(self, times_x: bool) -> Mapping[str, np.ndarray]:
         """Two points a band, at the height of its value, or of that ``times_x``."""

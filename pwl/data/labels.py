@@ -67,6 +67,16 @@ class Entities:
                     labelled.add(dim)
         return cls(indexes, frozenset(indexes) - labelled)
 
+    @classmethod
+    def spanning(cls, named: Mapping[str, Entities]) -> Entities:
+        """As ``common``, but a dimension that is a level of another is matched to that level."""
+        levels = {name for entities in named.values() for name in entities.levels}
+        own = {
+            name: Entities({d: i for d, i in e.indexes.items() if d not in levels}, e.unlabelled)
+            for name, e in named.items()
+        }
+        return cls.common(own).with_levels_of(named.values())
+
     @property
     def dims(self) -> tuple[Hashable, ...]:
         return tuple(self.indexes)
@@ -93,13 +103,16 @@ class Entities:
         return Entities({dim: self.indexes[dim]}, self.unlabelled & {dim})
 
     def with_levels_of(self, others: Iterable[Entities]) -> Entities:
-        """With the coordinates of these, which it spans, but for any that they disagree on."""
+        """With the coordinates that these give for all its labels, unless they disagree."""
         found: dict[Hashable, Level | None] = {}
         for other in others:
             for name, dim, labels in other.extra:
-                ours = labels[self.along(dim).rows_in(other.along(dim), str(name))]
-                known = found.setdefault(name, Level(name, dim, ours))
-                if self.has(name) or not (known and known.dim == dim and known.labels.equals(ours)):
+                if dim not in self.indexes or self.has(name):
+                    continue
+                if ((rows := self.along(dim).rows_in(other.along(dim), str(name))) < 0).any():
+                    continue
+                known = found.setdefault(name, Level(name, dim, labels[rows]))
+                if not (known and known.dim == dim and known.labels.equals(labels[rows])):
                     found[name] = None
         return replace(self, extra=tuple(filter(None, found.values())))
 

@@ -24,6 +24,10 @@ class Rows:
     ) -> None:
         if not isinstance(table, pd.DataFrame):
             raise TypeError(f"from_frame needs a pandas DataFrame, not {type(table).__name__}.")
+        if not all(isinstance(name, Hashable) for name in (*values, *by)):
+            raise TypeError(
+                "x, y and by must name columns. For a wide table, make x and y lists of as many."
+            )
         if len(set(by)) < len(by) or set(by) & {*values, "point"}:
             raise ValueError(
                 f"by={list(by)!r} must name the columns that tell curves apart, each once, and "

@@ -56,12 +56,14 @@ def _zero_padding(wide: np.ndarray, entities: Entities) -> np.ndarray:
     rises, falls = (np.diff(x) > 0).any(axis=1), (np.diff(x) < 0).any(axis=1)
     highest = np.fmax.reduce(x, axis=1)
     # One point and then zeros could be a falling curve, unless the table's curves rise.
-    is_padded = (highest >= 0) & (rises | (~falls & (rises.any() | (zeros.sum(axis=1) > 1))))
-    may_be = ~is_padded & zeros.any(axis=1) & ~np.isnan(highest)
-    if bad := first(may_be & ((zeros.sum(axis=1) > 1) | zeros[is_padded].any())):
+    is_lone = ~falls & zeros[:, -1] & (rises.any() | (zeros.sum(axis=1) > 1))
+    is_padded = (highest >= 0) & (rises | is_lone)
+    may_be = ~is_padded & zeros[:, -1] & ~np.isnan(highest)
+    # If every row ends in one (0, 0), none is shorter than another.
+    if bad := first(may_be & ((zeros.sum(axis=1) > 1) | (~may_be & ~np.isnan(highest)).any())):
         warn(
             f"In {entities.describe('the curve', *bad)}, the zeros at the end continue the way "
             "that x was going, so they were taken for the point (0, 0). If they are padding, "
-            "leave them blank."
+            "leave them blank; if not, add a blank point after them."
         )
     return trailing & is_padded[:, None]

@@ -44,7 +44,7 @@ def _pick_triangle(b: Builder[Triangles], weight: Linear) -> None:
     uses_left = np.any(gather(left.transpose(0, 2, 1), b.mesh.corners), axis=2)
     w = b.binary("w", pairs, code=partial(_of_chosen, uses_left))
     b.add("left", (left * weight.stacked()).sum() <= b.most * w, pairs)
-    b.add("right", (right * weight.stacked()).sum() <= b.most * (b.on - w), pairs)
+    b.add("right", (right * weight.stacked()).sum() <= b.unless(w), pairs)
 
 
 def _of_chosen(by_triangle: np.ndarray, chosen: np.ndarray) -> np.ndarray:

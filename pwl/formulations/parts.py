@@ -85,4 +85,4 @@ def two_rows_a_bit(b: Builder[Mesh], weight: Linear, segments: Numbering, digit:
     without_0 = ((least == 1) * weight.stacked()).sum()
     without_1 = ((greatest == 0) * weight.stacked()).sum()
     b.add("link0" + segments.suffix, without_0 <= b.most * delta, segments.bits)
-    b.add("link1" + segments.suffix, without_1 <= b.most * (b.on - delta), segments.bits)
+    b.add("link1" + segments.suffix, without_1 <= b.unless(delta), segments.bits)

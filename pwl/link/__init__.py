@@ -75,6 +75,7 @@ class Link:
     @property
     def y(self) -> linopy.Variable | Any:
         """The output, as it was given or as :func:`add` created it; a dict for named outputs."""
+        self._require_in_model()
         return self._y
 
     @property
@@ -155,8 +156,9 @@ class Link:
     def remove(self) -> None:
         """Take out of the model all that the link added, and free its name.
 
-        An output that the link created goes too, and so leaves the objective. If a constraint of
-        yours uses one of the link's variables, nothing is removed, and the error names it.
+        An output that the link created goes too, and so leaves the objective. If a constraint or
+        named expression uses one of the link's variables, nothing is removed, and the error
+        names it.
 
         >>> m = linopy.Model()
         >>> x, y = m.add_variables(15, 15, name="x"), m.add_variables(name="y")
@@ -172,10 +174,13 @@ class Link:
 
     @property
     def _current(self) -> Record:
-        """The record, as long as its names in the model cannot be another link's."""
+        self._require_in_model()
+        return self._record
+
+    def _require_in_model(self) -> None:
+        """Once it is removed, its names in the model may be another link's."""
         if self._record not in records(self._model):
             raise ValueError(f"The link {self.name!r} was removed from its model. Add it again.")
-        return self._record
 
     def __repr__(self) -> str:
         if self._record not in records(self._model):

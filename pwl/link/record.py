@@ -7,13 +7,11 @@ from typing import Any
 import linopy
 import numpy as np
 
-from pwl.data.arrays import first
 from pwl.data.labels import Entities
 from pwl.formulations import REGISTRY
 from pwl.linopy_bridge.reading import by_label, has_solution, is_integer
 from pwl.linopy_bridge.writing import blank_like, users_of
 from pwl.rows.builder import Block, Builder
-from pwl.rows.limits import bounds_of
 from pwl.rows.pen import Additions
 from pwl.typing import Method
 
@@ -34,18 +32,12 @@ class Record:
     def additions(self) -> list[Additions]:
         return [*self.blocks, self.shared]
 
-    def require_current(self, model: linopy.Model, block: Block[Any]) -> None:
-        """Refuse a block that was built on bounds narrower than the model now has."""
-        for limit in block.graph.limits:
-            if bad := first(limit.is_outgrown(model)):
-                low, high = (f"{end[bad]:g}" for end in bounds_of(model, limit.expression))
-                link = self.entities.describe(f"link {self.name!r}", block.graph.rows[bad])
-                raise ValueError(
-                    f"In {link}, the bounds of {limit.symbol} were widened after linking: it may "
-                    f"now run from {low} to {high}, but the link was built for "
-                    f"{limit.low[bad]:g} to {limit.high[bad]:g}. Call link.remove() and add it "
-                    "again, or set the widest bounds before you link."
-                )
+    def holds_name(self, model: linopy.Model) -> bool:
+        """Unless its parts were taken out by hand."""
+        made = self.shared.variables.values()
+        return any(b.is_in(model) for b in self.blocks) or any(
+            n in model.variables.data for n in made
+        )
 
     def remove_from(self, model: linopy.Model) -> None:
         """linopy may have removed a part already, along with an operand."""
@@ -55,8 +47,8 @@ class Record:
         for name in variables:
             if users := users_of(model, name, besides=rows):
                 raise ValueError(
-                    f"The link {self.name!r} cannot be removed while the constraint {users[0]!r} "
-                    f"uses its variable {name!r}. Remove that constraint, or its link, first."
+                    f"The link {self.name!r} cannot be removed while the {users[0]} "
+                    f"uses its variable {name!r}. Remove that, or its link, first."
                 )
         model.remove_constraints([name for name in rows if name in model.constraints.data])
         for name in variables:

@@ -45,9 +45,9 @@ def add(
 ) -> Link:
     """Constrain ``y`` to ``f(x)``, and ``x`` to the domain of ``f``.
 
-    The arguments are matched to each other by label. A dimension of ``f``, of ``active``, ``scale``
-    or ``where``, or of data may also be a level of the variables' MultiIndex, or one of their
-    coordinates. A masked entry gets no variables or rows, and an entry that is only a constant is
+    The arguments are matched to each other by label. A dimension of one may also be a level of the
+    MultiIndex of ``x`` or ``y``, or one of their coordinates, such as the year of each hour.
+    A masked entry gets no variables or rows, and an entry that is only a constant is
     linked as that constant. A call that fails leaves the model as it was.
 
     An open end of ``f`` costs nothing under ``lp`` with no switch. Otherwise it is cut at the
@@ -150,9 +150,11 @@ def add(
             warn_if_fragile(block, entities, f._noun)
         for block in blocks:
             REGISTRY[block.method].build(Builder(model, name, entities, block))
+            guard, suffix = pen(block.graph.rows), "_lp" if block.method == "lp" else ""
             if block.graph.on.terms:
-                suffix = "_lp" if block.method == "lp" else ""
-                hold_to_0_or_1(model, pen(block.graph.rows), block.graph.on, suffix)
+                hold_to_0_or_1(model, guard, block.graph.on, suffix)
+            for limit in block.graph.limits:
+                limit.write(guard, suffix)
             if method == "auto" and block.method != "lp" and block.graph.is_one_of_segments:
                 block.fingerprint = block.checksum(model)
     method = blocks[-1].method if blocks else "lp" if method == "auto" else method
@@ -177,7 +179,7 @@ def _method(method: object, f: Function) -> Method:
 
 
 def _name(model: linopy.Model, name: object) -> str:
-    links = {r.name for r in records(model) if any(block.is_in(model) for block in r.blocks)}
+    links = {r.name for r in records(model) if r.holds_name(model)}
     if name is None:
         taken = links | {str(n).split("_")[0] for n in (*model.variables, *model.constraints)}
         return next(n for n in (f"curve{i}" for i in itertools.count()) if n not in taken)

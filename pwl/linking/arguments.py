@@ -11,10 +11,10 @@ import xarray as xr
 from pwl.curve import Curve
 from pwl.data.labels import Entities
 from pwl.data.matching import suggest
-from pwl.data.numeric import floats
+from pwl.data.numeric import as_typed, floats, is_single_precision
 from pwl.function import Function
 from pwl.linopy_bridge.reading import Entries
-from pwl.typing import Sense
+from pwl.typing import Operand, Sense
 
 
 def inputs(f: Function, x: Any) -> dict[str, Any]:
@@ -70,6 +70,14 @@ def read_data(value: Any, name: str, link: Entities) -> Entries:
     """Numbers as expressions with no terms. NaN is not ``present``."""
     array = _with_dims(value, name, link)
     constant = floats(array.values, lambda position: f"Entry {position + 1} of {name}").ravel()
+    if is_single_precision(array):
+        constant = as_typed(constant)
+    if name == "active":  # it may come from a solution, which is not exact
+        constant = np.where(
+            np.isclose(constant, constant.round(), 0, 1e-6), constant.round(), constant
+        )
+    elif name == "scale":
+        constant = np.where(constant > -1e-9, constant.clip(min=0), constant)
     no_terms, present = np.zeros((len(constant), 0), dtype=np.int32), ~np.isnan(constant)
     never = np.zeros_like(present)
     return Entries(Entities.of(array), no_terms, no_terms, constant, frozenset(), present, never)
@@ -79,9 +87,15 @@ def by_position(value: Any, name: str, link: Entities) -> Any:
     """A plain array, which must have all the dimensions of the link, as data."""
     if is_data(value):
         return value
+    if isinstance(value, Operand):
+        raise TypeError(f"{name} must be data, not a variable or expression. Try its .solution.")
+    try:
+        value = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} has rows of unequal length. Fill them up.") from None
     if np.ndim(value) not in (0, len(link.dims)):
         raise ValueError(f"{name} needs names for its dimensions, from among {link.dims}.")
-    return xr.DataArray(np.asarray(value), dims=link.dims[: np.ndim(value)])
+    return xr.DataArray(value, dims=link.dims[: np.ndim(value)])
 
 
 def read_flags(where: Any, link: Entities) -> Entries:
@@ -104,5 +118,7 @@ def _with_dims(value: Any, name: str, link: Entities) -> xr.DataArray:
     stacked = {tuple(i.names): dim for dim, i in link.indexes.items() if i.nlevels > 1}
     dims = [stacked.get(tuple(a.names)) if a.nlevels > 1 else a.name for a in value.axes]
     if None in dims:  # each level is a dimension of its own
+        if not all(axis.is_unique for axis in value.axes):
+            raise ValueError(f"{name} has a label twice. Make the labels unique.")
         return (value if value.ndim == 1 else value.stack(value.columns.names)).to_xarray()
     return Entities(dict(zip(dims, value.axes, strict=True))).wrap(value.to_numpy())

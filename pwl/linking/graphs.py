@@ -55,7 +55,7 @@ def _close_ends(
         raise ValueError(
             f"{describe('The curve', bad[0])} is open to the {side}, so x needs a finite {bound} "
             f"bound: {why}. Bound {names} by the most that it can really reach, as with "
-            f".update({bound}=...); a constraint does not count."
+            f".update({bound}=...) on the whole variable; a constraint does not count."
         )
     mesh.close(cut, *bounds.T)
     ends = np.where(cut, mesh.coordinates[0][:, [0, -1]], [-np.inf, np.inf])

@@ -1,6 +1,7 @@
 """The arguments of ``pwl.add``, matched to each other by label."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -63,13 +64,13 @@ class Operands:
             if name not in data:
                 self.entries[name] = read(self.model, value, name, or_data=name in self.inputs)
         spanning = {name: own.entities for name, own in self.entries.items()}
-        link = Entities.common(spanning).with_levels_of(spanning.values())
+        link = Entities.spanning(spanning)
         for name, value in data.items():
             self.entries[name] = own = self._read(value, name, link)
             if not given and not all(map(link.has, own.entities.dims)):
                 spanning[name] = own.entities
-                link = Entities.common(spanning).with_levels_of(spanning.values())
-        return link
+        operands = [own.entities for own in self.entries.values()]
+        return replace(Entities.spanning(spanning), extra=()).with_levels_of(operands)
 
     @property
     def _labels(self) -> dict[str, Entities]:
@@ -103,6 +104,15 @@ class Operands:
         """The entities that ``where`` allows, and that have every input and some output."""
         if not self.entities.size:
             return np.zeros(0, dtype=np.intp)
+        for name in self.senses:  # one that is matched by a level could lack a label
+            if (
+                name in self.entries
+                and not self.is_data(name)
+                and (bad := first(self.rows[name] < 0))
+            ):
+                raise ValueError(
+                    f"{self.entities.describe(f'{name} has no entry', *bad)}. Give it one."
+                )
         wanted = np.ones(self.entities.size, dtype=bool)
         if all(name in self.entries for name in self.outputs):
             wanted = np.any([self.present(name) for name in self.outputs], axis=0)

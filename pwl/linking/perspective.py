@@ -62,7 +62,7 @@ class Sizes:
             raise ValueError(
                 f"{self._describe('scale', positions[bad])} needs a finite upper bound, because "
                 f"{because}. Bound {names} by the most that could be of use, as with "
-                ".update(upper=...); a constraint does not count."
+                ".update(upper=...) on the whole variable; a constraint does not count."
             )
         most, least = self._most[positions], self._least[positions]
         if not self._has_warned and (bad := first((most >= LOOSE) & (least < FINEST * most))):

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Container, Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import linopy
@@ -64,6 +65,8 @@ def _labelled(
         key: (grid.dims, np.broadcast_to(values, mask.shape).reshape(grid.shape))
         for key, values in {**fields, "scaling": 1.0}.items()
     }
+    taken = {*views, "labels", "solution", "coeffs", "vars", "const"}
+    grid = replace(grid, extra=tuple(level for level in grid.extra if level.name not in taken))
     attrs = {"label_range": (start, start + grid.size), "name": name}
     return xr.Dataset(
         {**views, "labels": (grid.dims, labels.reshape(grid.shape))}, grid.coords(), attrs
@@ -89,10 +92,15 @@ def blank_like(
 
 
 def users_of(model: linopy.Model, variable: str, besides: Container[str]) -> list[str]:
-    """The other constraints in which a variable appears."""
+    """For messages: the other constraints, and the named expressions, that use a variable."""
     labels = model.variables[variable].labels.values
-    others = [(name, rows) for name, rows in model.constraints.items() if name not in besides]
-    return [name for name, rows in others if rows.has_labels(labels[labels >= 0])]
+    labels, found = labels[labels >= 0], []
+    for name, rows in model.constraints.items():
+        switches = rows.is_indicator and np.isin(np.asarray(rows.binary_var), labels).any()
+        if name not in besides and (switches or rows.has_labels(labels)):
+            found.append(f"constraint {name!r}")
+    named = model.expressions.items()
+    return found + [f"expression {name!r}" for name, e in named if np.isin(e.vars, labels).any()]
 
 
 @contextlib.contextmanager

@@ -89,6 +89,11 @@ class Builder(Pen, Generic[M]):
         bounds = bounds or (0, self.most.reshape(-1, *[1] * len(over)))
         return self.variable(symbol, over, "continuous", bounds, where)
 
+    def unless(self, binary: Linear) -> Linear:
+        """The weight that may pass when a binary is 0."""
+        # A size is 0 when off anyway, and a row with one big M is easier to tighten than with two.
+        return self.most * (Linear.of(1.0) - binary) if self.graph.is_sized else self.on - binary
+
     def binary(self, symbol: str, over: IndexSet, code: Code) -> Linear:
         return self._discrete(symbol, over, "binary", 1, code)
 

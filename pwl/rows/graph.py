@@ -161,9 +161,7 @@ class Graph(Perspective, Generic[M]):
 
     @property
     def owners(self) -> frozenset[str]:
-        parts = [self.size, *(axis.expression for axis in self.axes)]
-        parts += [limit.expression for limit in self.limits]
-        return self.on.owners.union(*(part.owners for part in parts))
+        return self.on.owners.union(self.size.owners, *(a.expression.owners for a in self.axes))
 
     @property
     def fragile(self) -> np.ndarray:

@@ -1,5 +1,9 @@
-"""The bounds that a link was built on, which must not be widened behind its back."""
+"""The bounds that a link was built on, which must not be widened behind its back.
 
+Each is written as a constraint with a telltale name, so that a copy or a file has it too.
+"""
+
+import re
 from typing import NamedTuple
 
 import linopy
@@ -7,6 +11,9 @@ import numpy as np
 
 from pwl.linopy_bridge.reading import bounds_by_label
 from pwl.rows.algebra import Linear
+from pwl.rows.pen import Pen
+
+NAME = re.compile(r"(?P<link>.+)_(?P<symbol>x|scale)_built_(above|below)(_lp)?")
 
 
 def bounds_of(model: linopy.Model, expression: Linear) -> tuple[np.ndarray, np.ndarray]:
@@ -22,8 +29,7 @@ class Limit(NamedTuple):
     low: np.ndarray
     high: np.ndarray
 
-    def is_outgrown(self, model: linopy.Model) -> np.ndarray:
-        low, high = bounds_of(model, self.expression)
-        return (low < self.low - 1e-12 * abs(self.low)) | (
-            high > self.high + 1e-12 * abs(self.high)
-        )
+    def write(self, pen: Pen, suffix: str) -> None:
+        for side, sense, end in (("above", ">=", self.low), ("below", "<=", self.high)):
+            rows = self.expression.relate(sense, np.where(np.isfinite(end), end, 0))
+            pen.add(f"{self.symbol}_built_{side}{suffix}", rows, where=np.isfinite(end))

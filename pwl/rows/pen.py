@@ -129,5 +129,6 @@ class Pen:
             link = self._entities.describe("the link", self._rows[bad[0]])
             raise ValueError(
                 f"In {link}, row {symbol!r} has no variables and cannot hold: x or y is a "
-                "constant that is off the curve. Correct it or mask that entry."
+                "constant that is off the curve, or is not 0 where active or scale is. Correct it "
+                "or mask that entry."
             )

@@ -4,7 +4,7 @@ A row ``a . x <= b`` has its least activity when each column is at its better bo
 rise above that by more than the row's slack, which bounds each column in turn.
 
 In a row ``a . x - M z <= b``, an M beyond the most that ``a . x - b`` can be does nothing, and may
-be cut to that.
+be cut to that. So may the M of a row ``a . x - M (1 - z) <= b``.
 
 Invariant: each slack is widened by what rounding could have cost it, so no feasible point is lost.
 
@@ -96,5 +96,17 @@ def with_small_ms(program: Program, implied: Program) -> Program:
         most = a * np.where(a > 0, implied.upper[column], implied.lower[column])
         needed = 2 * np.maximum(np.bincount(row, most, rows.shape[0]) - limit, 1)[row]
     cut = big_ms(program) & (at_most ^ at_least)[row] & (a < 0) & (implied.lower[column] == 0)
-    rows.data = sign * np.where(cut, np.fmax(a, -needed), a)
-    return replace(program, rows=rows)
+    shrunk = np.where(cut, np.fmax(a, -needed), a)
+
+    # A row with one big M, on the complement of a binary: its limit holds that M too.
+    big = big_ms(program)
+    is_binary = (implied.lower[column] == 0) & (implied.upper[column] == 1)
+    alone = (at_most ^ at_least) & (np.bincount(row, big, rows.shape[0]) == 1)
+    k = np.flatnonzero(big & alone[row] & (a > 0) & is_binary)
+    held = limit[row[k]] - a[k]  # the limit when the binary is 1
+    others = np.bincount(row, np.where(big, 0, most), rows.shape[0])[row[k]]
+    shrunk[k] = np.fmin(a[k], 2 * np.maximum(others - held, 1))
+    limit[row[k]] = np.where(shrunk[k] < a[k], held + shrunk[k], limit[row[k]])
+    rows.data = sign * shrunk
+    lower, upper = np.where(at_most, -np.inf, -limit), np.where(at_most, limit, program.row_upper)
+    return replace(program, rows=rows, row_lower=lower, row_upper=upper)

@@ -115,6 +115,7 @@ def test_a_relative_tolerance_needs_few_segments():
     [
         (np.sin, {"rtol": 0.01}, "reaches 0 near x = .*Give tol as well"),
         (lambda x: (x - 0.3) ** 2, {"rtol": 0.01}, "near x = 0.3"),
+        (np.square, {"rtol": 0.1, "max_points": 50}, "reaches 0 near x = 0,"),
         (np.exp, {}, "tol is 0"),
         (np.exp, {"rtol": 1}, "0.01 is for 1%"),
         (np.exp, {"rtol": -0.1, "tol": 1}, "rtol is -0.1"),

@@ -24,6 +24,12 @@ def test_both_ends_open(order):
     assert_allclose(f([-50, 1, 1e9]), [109, 7, 3e9 + 4])
 
 
+def test_a_slope_beside_a_great_height_keeps_its_digits():
+    assert Curve.from_slopes([0, 1e-6, inf], [5e10, 0.02])(1e6) == pytest.approx(70_000, rel=1e-9)
+    f = Curve.from_slopes([-inf, 0, 1e-9], [0.02, 0], y0=5e4)
+    assert f(-1e4) == pytest.approx(49_800, rel=1e-9)
+
+
 def test_y0_is_at_the_first_finite_point():
     f = Curve.from_slopes([-inf, 2, 5, 6], [1, -2, 4], y0=10)
     assert_allclose(f([-8, 2, 5, 6, 7]), [0, 10, 4, 8, nan])

@@ -49,6 +49,10 @@ def test_zeros_that_continue_the_curve_are_a_point():
     assert points(f, "from below") == [(-9, 7), (-4, 5), (0, 0)]
     with pytest.warns(pwl.DataWarning, match="unit='B'.*If they are padding"):
         wide(["A", 1, 5, 0, 10, 18, 0], ["B", -9, -4, 0, 7, 5, 0])
+    with pytest.warns(pwl.DataWarning, match="unit='B'"):
+        wide(["A", 9, 7, 4, 9, 6, 4], ["B", 8, 3, 0, 7, 3, 0])
+    f = wide(["A", 1, 5, 6, 10, 18, 19], ["B", 9, 0, nan, 8, 0, nan])
+    assert points(f, "B") == [(0, 0), (9, 8)]
 
 
 @pytest.mark.parametrize(("name", "more"), [("All", []), ("Subtotal", [["C", 0, 1, 2, 0, 1, 2]])])
@@ -69,8 +73,9 @@ def test_a_row_of_totals_draws_a_warning(name, more):
         (lambda: wide(*[["A", 0, 6, 9, 0, 4, 5]] * 2, by=None), "Name in by="),
         (lambda: pwl.Curve.from_frame(LONG, ["p"], "c"), "y must be a list of as many"),
         (lambda: pwl.Curve.from_frame(LONG, ["p"], ["c", "p"]), "y must be a list of as many"),
+        (lambda: pwl.Curve.from_frame(LONG, "p", {"a": ["c"]}), "For a wide table"),
     ],
 )
 def test_bad_input(make, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises((ValueError, TypeError), match=message):
         make()

@@ -48,12 +48,33 @@ def test_nothing_goes_while_a_constraint_uses_it(m):
     assert "f_y" not in m.variables
 
 
+def test_named_expressions_and_indicators_count_as_uses(m):
+    link = pwl.add(m, F, m["x"], method="cc")
+    m.add_indicator_constraints(
+        link.variables["delta"].isel(curve0_segment=0), 1, m["y"] <= 1, name="if"
+    )
+    with pytest.raises(ValueError, match="constraint 'if'"):
+        link.remove()
+    m.remove_constraints("if")
+    m.add_expressions(link.y + m["x"], name="cost")
+    with pytest.raises(ValueError, match="expression 'cost'"):
+        link.remove()
+
+
+def test_a_link_that_only_made_an_output_holds_its_name(m):
+    link = pwl.add(m, F, m["x"], where=False, name="f")
+    with pytest.raises(ValueError, match="already has a link called 'f'"):
+        pwl.add(m, F, m["x"], m["y"], name="f")
+    link.remove()
+    assert "f_y" not in m.variables
+
+
 def test_a_removed_link_cannot_touch_its_successor():
     m, x, y, link = linked(C, 15)
     link.remove()
     pwl.add(m, V, x, y, name="f")
     before = snapshot(m)
-    for use in (link.remove, link.equations, lambda: link.error, lambda: link.variables):
+    for use in (link.remove, link.equations, lambda: link.error, lambda: link.y):
         with pytest.raises(ValueError, match="'f' was removed"):
             use()
     assert snapshot(m) == before and repr(link) == "Link('f', removed)"

@@ -83,7 +83,7 @@ def test_a_switch_holds_an_open_curve_to_the_origin(method):
     m, x, y, _ = linked(PENALTY, -30, 40, sense=">=")
     on = m.add_variables(binary=True, name="on")
     z = pwl.add(m, PENALTY, x, sense=">=", active=on, method=method).y
-    for fee, best in [(0, -43), (100, 2 * 0)]:
+    for fee, best in [(0, -43), (100, 0)]:
         m.add_objective(z - 4 * x + fee * on, overwrite=True)
         assert pwl.solve(m).objective == pytest.approx(best)
 
@@ -112,11 +112,23 @@ def test_a_bound_that_is_widened_later_is_noticed(method):
     x.update(lower=-7, upper=4000)
     assert pwl.solve(m).objective == pytest.approx(460)
     x.update(upper=6000)
-    with pytest.raises(ValueError, match="x were widened.*-7 to 6000.*5000.*link.remove"):
-        pwl.solve(m)
+    for model in (m, m.copy()):
+        with pytest.raises(ValueError, match="x were widened.*'curve0'.*link.remove"):
+            pwl.solve(model)
     link.remove()
     pwl.add(m, tariff(inf), x, y, method=method)
     assert pwl.solve(m).objective == pytest.approx(660)
+
+
+def test_a_widened_bound_is_noticed_in_a_model_read_from_a_file(tmp_path):
+    m, _, y, _ = linked(PENALTY, along("hour", [-9, -9]), along("hour", [9, 9]))
+    m.add_objective(y.sum(), sense="max")
+    m.to_netcdf(tmp_path / "model.nc")
+    m = linopy.read_netcdf(tmp_path / "model.nc")
+    assert pwl.solve(m).objective == pytest.approx(48)
+    m["x"].update(lower=along("hour", [-9, -inf]))
+    with pytest.raises(ValueError, match="'f_x_built_above' for hour=1"):
+        pwl.solve(m)
 
 
 def test_a_size_and_a_switch_that_are_data():

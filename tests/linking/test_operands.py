@@ -189,6 +189,45 @@ def test_a_series_with_the_same_multi_index():
     assert_pinned(m, pwl.add(m, C, x, scale=sizes).y, [40, 45, 30])
 
 
+@multi_index
+@pytest.mark.parametrize("kind", ["index", "coordinate"])
+def test_a_variable_by_period(kind):
+    m, hourly = by_level(kind)
+    at = along("period", [15, 25], [2040, 2030])
+    x, y = m.add_variables(at, at), m.add_variables(hourly.lower - 15)
+    pwl.add(m, BY_PERIOD, x, y)
+    assert_pinned(m, y, [55, 55, 20])
+    with pytest.raises(ValueError, match="x has no entry for snapshot="):
+        pwl.add(m, C, x.sel(period=[2030]), y)
+
+
+def test_the_levels_of_data():
+    m, x = by_level("coordinate")
+    y = m.add_variables(along("snapshot", [0, 0, 0]))
+    pwl.add(m, BY_PERIOD, x.lower.assign_coords(lower=("snapshot", [1, 2, 3])), y)
+    assert_pinned(m, y, [40, 40, 20])
+    plane = pwl.Surface(([0, 20], [0, 20]), np.add)
+    pair = (
+        x.lower.assign_coords(lower=("snapshot", [1, 2, 3])),
+        along("period", [1, 2], [2030, 2040]),
+    )
+    for inputs in (pair, pair[::-1]):
+        assert_pinned(m, pwl.add(m, plane, inputs).y, [16, 16, 17])
+
+
+def test_a_coordinate_that_only_shares_its_name_is_not_matched():
+    at = along("sample", [5, 6]).assign_coords(unit=("sample", ["MW", "MW"]))
+    assert FLEET(at).values.tolist() == [[6, 8], [2.5, 3]]
+
+
+def test_data_that_is_off_by_rounding(m):
+    f, nearly = pwl.Curve([0, 0.1, 0.3], [0, 1, 15]), pd.Series([1 - 1e-12, 1e-12], UNITS)
+    at = pd.Series([0.3, 0], UNITS, dtype="float32")
+    pwl.add(m, f, at, m["y"], sense=">=", active=nearly, scale=nearly - 2e-12 + 3e-12 * nearly)
+    m.add_objective(m["y"].sum())
+    assert pwl.solve(m).objective == pytest.approx(15)
+
+
 def test_a_level_on_which_x_and_y_disagree_is_not_used():
     m, x = by_level("coordinate")
     y = m.add_variables(x.lower.assign_coords(period=("snapshot", [2040] * 3)), name="y")

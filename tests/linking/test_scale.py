@@ -54,6 +54,19 @@ def test_a_bound_that_stands_for_no_limit(method, solve, most):
     assert solve(m, link.y + 0.01 * s) == pytest.approx(38.4)
 
 
+@pytest.mark.parametrize("method", ["auto", "cc"])
+def test_no_limit_on_a_size_that_many_switched_hours_share(method):
+    load, m = np.linspace(5, 40, 12), linopy.Model()
+    on = m.add_variables(binary=True, coords=[("hour", range(12))])
+    s = m.add_variables(0, 1e9, name="s")
+    with pytest.warns(pwl.ToleranceWarning):
+        y = pwl.add(m, PER_UNIT, along("hour", load), scale=s, active=on, method=method).y
+    m.add_objective(y.sum() + s)
+    least = 40 + 40 * np.interp(load / 40, [0, 0.5, 1], [0, 0.7, 1.2]).sum()
+    result = pwl.solve(m)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(least))
+
+
 @scaled_methods
 @pytest.mark.parametrize("unit", [1e-6, 1e7])
 def test_a_plain_solve_in_other_units(method, unit):

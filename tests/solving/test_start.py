@@ -7,6 +7,7 @@ import pytest
 
 import pwl
 from benchmarks import families
+from pwl.solving.clock import Clock
 from tests.support import C, V, along, built, every_method, linked, snapshot, tariff
 
 DAY = families.day(4, seed=0, units=5)
@@ -112,6 +113,35 @@ def test_sizes_surfaces_and_far_points():
     assert result.objective <= 80 + 1001 + 120 + 1e-6
 
 
+@pytest.mark.parametrize(
+    ("f", "sense", "bend", "at", "worth"),
+    [
+        (C, "==", -0.2, [30, 29, 1], 122 - 348.4),
+        (pwl.Curve([0, 10, 10, 30], [0, 30, 50, 60]), ">=", 0.01, [10] * 3, 93),
+    ],
+)
+def test_a_quadratic_objective(f, sense, bend, at, worth):
+    m, x, y, _ = linked(f, along("unit", [0] * 3), along("unit", [30] * 3), sense=sense)
+    y.update(lower=0, upper=1000)
+    total = m.add_constraints(x.sum() == sum(at))
+    m.add_objective(y.sum() + bend * (x * x).sum())
+    assert pwl.solve(m, solver="scip", start={"x": at}, time_limit=0).objective <= worth + 1e-6
+    if bend < 0:  # HiGHS cannot price it, and the start must not pretend to
+        with pytest.warns(pwl.ToleranceWarning, match="could not be priced"):
+            pwl.solve(m, solver="scip", start=True, duals=True)
+        assert "dual" not in total.data
+
+
+def test_a_start_that_leaves_a_hard_problem_gets_no_more_than_its_share_of_time(monkeypatch):
+    m, allowed, allowing = linopy.Model(), [], Clock.allowing
+    monkeypatch.setattr(Clock, "allowing", lambda c, s: allowed.append(s) or allowing(c, s))
+    x, buy = m.add_variables(name="x"), m.add_variables(binary=True, coords=[range(5)])
+    pwl.add(m, C, x, (np.array([3, 5, 11, 17, 29]) * buy).sum())
+    m.add_objective(x, sense="max")
+    assert pwl.solve(m, start={"x": 9}, time_limit=40).objective == pytest.approx(30)
+    assert max(allowed) <= 10
+
+
 def test_prices_are_not_lost():
     m, _ = market()
     pwl.solve(m, start={"x": [30, 15, 0]}, duals=True)
@@ -138,6 +168,8 @@ def test_a_start_cannot_pass_off_a_point_that_holds_only_by_a_tolerance():
         ({"x": along("hour", [1])}, ValueError, "dimension 'hour'"),
         ({"x": [1, np.inf, 2]}, ValueError, "'x' for unit=1 is infinite"),
         ({"x": "high"}, ValueError, "'high', which is not a number"),
+        ({"x": [[1, 2], [3]]}, ValueError, "rows of unequal length"),
+        ({"x": linopy.Model().add_variables()}, TypeError, "Try its .solution"),
         ([15, 15, 15], TypeError, "start must be True, or a dict"),
     ],
 )

@@ -43,8 +43,8 @@ class Shrunk:
         rows, has_big = program.rows, np.zeros(len(program.row_lower), dtype=bool)
         has_big[rows.tocoo().row[big_ms(program)]] = True
 
-        rows = with_small_ms(program, program).rows[has_big]
-        side = RowsAtMost(rows, program.row_lower[has_big], program.row_upper[has_big])
+        big = with_small_ms(program, program).part(np.flatnonzero(has_big), slice(None))
+        side = RowsAtMost(big.rows, big.row_lower, big.row_upper)
         row, column, a, count = side.row, side.column, side.coefficient, len(side.limit)
         ends = a * np.array([lower[column], upper[column]])  # (2, terms)
         out = integer[column] & (np.abs(a) > LARGE)

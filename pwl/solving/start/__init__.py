@@ -9,12 +9,15 @@ Invariant: a start adds a point that has passed the gate, and never a bound.
 """
 
 import copy
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from pwl.rows.algebra import Linear
+from pwl.rows.graph import Graph
 from pwl.solving import careful
 from pwl.solving.bounds import big_ms, with_small_ms
 from pwl.solving.findings import Findings
@@ -25,6 +28,8 @@ from pwl.solving.translation import Translation
 
 # What a start leaves open may take this share of the time, or else a second.
 SHARE_OF_TIME = 0.25
+# Only the sides of jumps are left to search in a full start, but those can be a hard problem.
+MOST_NODES = 500
 
 
 def take_up(highs: Solver, start: np.ndarray, findings: Findings) -> None:
@@ -33,7 +38,7 @@ def take_up(highs: Solver, start: np.ndarray, findings: Findings) -> None:
     program, spare = translation.program, max(SHARE_OF_TIME * clock.remaining, 1.0)
     if (point := _Completion(highs.neutral, findings, spare).of(start)) is None:
         return
-    if clock.remaining and program.kinds.any():
+    if clock.remaining and program.kinds.any() and program.is_convex():
         with clock.allowing(min(spare, clock.remaining)):
             best = _solve(highs.neutral, program.with_choices(point).without_fixed(), **TIGHT)
         # If that LP has no solution, the start holds only by a tolerance, and must not count.
@@ -47,19 +52,23 @@ class _Completion:
         self.highs, self.translation, self.seconds = highs, findings.translation, seconds
         self.found = Findings(self.translation, findings.gap, findings.absolute_gap, duals=False)
         self._due = highs.clock.elapsed + seconds
-        self._in_links, self._inputs, self._decided = _roles(self.translation)
+        self._in_links = self.translation.columns_of(self.translation.blocks)
+        self._in_links[len(self.translation.matrices.vlabels) :] = True  # the binaries of sets
+        inputs = _operands(self.translation, lambda graph: [x.given for x in graph.inputs])
+        self._inputs = inputs.sum(axis=0) > 0
 
     def of(self, start: np.ndarray) -> np.ndarray | None:
         translation, found, clock = self.translation, self.found, self.highs.clock
         if not np.isnan(start[: len(translation.matrices.vlabels)]).any():
             found.offer(Outcome("time_limit", values=translation.completed(start)))
         given = self._usable(np.where(self._in_links, np.nan, start))
-        # If all is given but what the links decide, the rest is too easy to need a clock.
-        is_full = not np.isnan(given[~self._in_links & (self._inputs | ~self._decided)]).any()
+        is_full = self._is_full(given)  # then the rest is too easy to need a clock
         if is_full and not found.best:
             with clock.allowing(np.inf):
                 choices = implied_choices(translation, given)
-                self._try(_or_else(choices, given), enough=self._is_overdue)
+                self._try(
+                    _or_else(choices, given), enough=self._is_overdue, mip_max_nodes=MOST_NODES
+                )
         with clock.allowing(self.seconds):
             if is_full and not found.best:
                 self._try_carefully(given)
@@ -68,6 +77,13 @@ class _Completion:
             if not found.best and (nearest := self._nearest(given)) is not None:
                 self._fill_in(nearest)
         return found.point
+
+    def _is_full(self, given: np.ndarray) -> bool:
+        """Whether each value that is missing is the only one in an output or a switch."""
+        missing = np.isnan(given) & ~self._in_links
+        results = _operands(self.translation, _results)
+        decided = results[results @ missing == 1].sum(axis=0) > 0
+        return not (missing & (self._inputs | ~decided)).any()
 
     def _usable(self, values: np.ndarray) -> np.ndarray:
         program = self.translation.program
@@ -128,24 +144,25 @@ class _Completion:
 
 def _solve(highs: Solver, program: Program, **options: Any) -> Outcome:
     if program.hessian is not None and (program.kinds.any() or not program.is_convex()):
-        program = program.without_objective()  # which HiGHS cannot take
+        program = replace(program, hessian=None)  # which HiGHS cannot take
     try:
         return highs.solve(program, **options)
     except SolverError:
         return Outcome("inaccurate")
 
 
-def _roles(translation: Translation) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The columns that belong to links or sets; those of inputs; and those that links decide."""
-    in_links = translation.columns_of(translation.blocks)
-    in_links[len(translation.matrices.vlabels) :] = True
-    inputs, decided = np.zeros((2, len(in_links)), dtype=bool)
+def _results(graph: Graph[Any]) -> list[Linear | None]:
+    return [graph.on, *(y.given for y in graph.outputs), graph.size if graph.on.terms else None]
+
+
+def _operands(
+    translation: Translation, pick: Callable[[Graph[Any]], list[Linear | None]]
+) -> sparse.csr_array:
+    """A row for each of these expressions of each entity, with 1 for each of its columns."""
+    rows = [sparse.csr_array((0, len(translation.program.cost)))]
     for graph in (block.graph for block in translation.blocks):
-        results = [graph.on, *(y.given for y in graph.outputs), *[graph.size] * len(graph.on.terms)]
-        for flags, expressions in ((inputs, [x.given for x in graph.inputs]), (decided, results)):
-            for expression in filter(None, expressions):
-                flags[translation.matrix(expression, len(graph.rows))[0].indices] = True
-    return in_links, inputs, decided
+        rows += [translation.matrix(e, len(graph.rows))[0] for e in filter(None, pick(graph))]
+    return 1 * (sparse.vstack(rows, format="csr") != 0)
 
 
 def _or_else(values: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -157,4 +174,11 @@ def _held(program: Program, values: np.ndarray) -> Program:
     lower, upper = np.where(np.isnan(values), [program.lower, program.upper], values)
     kinds = np.where(lower == upper, 0, program.kinds)
     rest = replace(program, lower=lower, upper=upper, kinds=kinds).without_fixed()
+    if (q := program.hessian) is not None:  # its terms in a fixed column are linear
+        free = sparse.diags_array(1.0 * (lower < upper))
+        cost, q = (
+            program.cost + q @ np.where(lower < upper, 0, lower),
+            sparse.csr_array(free @ q @ free),
+        )
+        rest = replace(rest, cost=cost, hessian=q if q.count_nonzero() else None)
     return with_small_ms(rest, rest) if big_ms(rest).any() else rest

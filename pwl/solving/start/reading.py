@@ -16,6 +16,7 @@ from pwl.solving.translation import Translation
 def read_start(translation: Translation, start: Any) -> np.ndarray | None:
     """NaN where it says nothing; ``None`` if that is everywhere."""
     model = translation.model
+    start = bool(start) if isinstance(start, np.bool_) else start
     if start is None or start is False:
         return None
     if start is not True and not isinstance(start, Mapping):

@@ -16,6 +16,7 @@ from pwl.solving.program import CONTINUOUS, INFINITE, INTEGER, Outcome, Program
 from pwl.solving.translation import units
 from pwl.solving.translation.disjunctions import Disjunctions
 from pwl.solving.translation.sizes import SizedUnits
+from pwl.solving.translation.widening import refuse_widened_bounds
 
 
 class Translation:
@@ -27,8 +28,6 @@ class Translation:
     def __init__(self, model: linopy.Model, relaxed: bool = False) -> None:
         self.model, self._relaxed = model, relaxed
         self.record_of = {b: r for r in records(model) for b in r.blocks if b.is_in(model)}
-        for block, record in self.record_of.items():
-            record.require_current(model, block)
         self.blocks = list(self.record_of)
         self.matrices = m = model.matrices  # with the user's own ``scaling`` applied
         self.column_of = np.full(m.vlabels.max(initial=0) + 2, -1)  # by label, and for label -1
@@ -36,6 +35,7 @@ class Translation:
         sets = [(kind, self.column_of[labels], most) for kind, labels, most in ordered_sets(model)]
         self._disjunctions = Disjunctions(_stated(m), m.vtypes == "S", sets)
         self.unscaled, self.about = self._disjunctions.program()
+        refuse_widened_bounds(model, self.unscaled, m.clabels)
         program = self.unscaled.relaxed() if relaxed else self.unscaled
 
         self.is_linear = m.Q is None and m.indicator_A is None
