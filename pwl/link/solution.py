@@ -36,8 +36,8 @@ def cells_of(block: Block[Any], solution: np.ndarray) -> np.ndarray:
 
 
 def _size(graph: Graph[Mesh], solution: np.ndarray) -> np.ndarray:
-    size = graph.size.value(solution)
-    return size.clip(min=0) if graph.is_sized else (size > 0.5) * 1.0
+    on = (graph.on.value(solution) > 0.5) * 1.0
+    return on * graph.size.value(solution).clip(min=0) if graph.is_sized else on
 
 
 def _nearest_cell(block: Block[Mesh], solution: np.ndarray) -> np.ndarray:
@@ -84,4 +84,7 @@ def distances(
             for axis, value, at, unit in zip(graph.axes, target, place, units, strict=True)
         ]
         nearest = np.minimum(nearest, np.max(misses, axis=0))
+    if graph.is_sized:  # the rows that tie a switched size to the scale have a big M
+        asked = graph.scale.value(solution) * (graph.on.value(solution) > 0.5)
+        nearest = np.maximum(nearest, (np.abs(size - asked) / weight)[:, None])
     return np.where(graph.mesh.cells.mask, nearest, np.inf)

@@ -77,8 +77,8 @@ def add(
         A size ``s >= 0``, of which ``f`` is one unit: ``y = s f(x / s)``, and ``s = 0`` gives the
         origin. An integer counts identical units that share the load equally. Data suits every
         method. A variable or an expression needs ``sos2``, ``cc``, ``dcc``, ``log``, ``dlog``,
-        ``lp`` or ``auto``, a function with no open end, and an upper bound, as tight as you can
-        make it. Only ``lp`` with no switch needs no bound.
+        ``lp`` or ``auto``, a function with no open end or far point, and an upper bound, as
+        tight as you can make it. Only ``lp`` with no switch needs no bound.
     where
         Booleans, matched by label, that say which entries are linked. Under linopy's legacy
         arithmetic, the constant 0 in an expression looks like a masked entry. It is linked if

@@ -12,6 +12,7 @@ from pwl.rows.graph import Axis, Graph, Perspective
 from pwl.rows.limits import Limit, bounds_of
 
 ONLY_LP = "it can stay open only as 'lp', which needs sense='>=' if convex and '<=' if concave"
+PER_UNIT = "End it at the most that one unit of size can take, or give scale as data."
 
 
 def graph_of(operands: Operands, sizes: Sizes, positions: np.ndarray, discrete: bool) -> Graph[Any]:
@@ -27,7 +28,16 @@ def graph_of(operands: Operands, sizes: Sizes, positions: np.ndarray, discrete: 
         Axis(name, operands.expression(name, chosen), points, sense, operands.present(name)[chosen])
         for (name, sense), points in zip(operands.senses.items(), mesh.coordinates, strict=True)
     ]
-    return Graph.of(mesh, axes, view, chosen, limits)
+    graph: Graph[Any] = Graph.of(mesh, axes, view, chosen, limits)
+    for axis in graph.axes if graph.is_sized else []:
+        if bad := first(axis.has_far_points & axis.present):
+            function = operands.describer(chosen)(operands.f._noun, *bad)
+            raise ValueError(
+                f"In {function}, {axis.symbol} = {np.abs(axis.original[bad]).max():g} is a far "
+                "point, which a variable scale cannot take: a size that a solver takes for 0 would "
+                f"carry much of {axis.symbol}. {PER_UNIT}"
+            )
+    return graph
 
 
 def _close_ends(
@@ -38,8 +48,7 @@ def _close_ends(
     if view.size is not view.on and (bad := first(mesh.is_open)):
         raise ValueError(
             f"{describe('The curve', bad[0])} has an open end, which a variable scale cannot take: "
-            "a size of 0 would carry any x. End the curve at the most that one unit of size can "
-            "take, or give scale as data."
+            "a size of 0 would carry any x. " + PER_UNIT
         )
     is_switched = view.on.varies
     mesh.is_open = mesh.is_open & (is_switched | (view.on.constant != 0))[:, None]

@@ -84,7 +84,7 @@ class Sizes:
         if not self.varies:
             scale = self._scale.pick(positions).constant
             on = on if scale.all() else on * (scale > 0)
-            return Perspective(on, on, np.ones(1), np.where(scale > 0, scale, 1)), []
+            return Perspective(on, on, np.ones(1), np.where(scale > 0, scale, 1), on), []
         most, limits = self._most[positions], []
         if discrete:
             self._require_bound(positions, "binaries or a set must choose the segment")
@@ -92,5 +92,5 @@ class Sizes:
             limits.append(Limit("scale", self._scale.pick(positions), 0 * most - np.inf, most))
         # Weights that add up to a tiny size would be lost in the tolerances.
         stretch = power_of_two(np.where((most > 0) & (most < SMALL), most, 1))
-        size = self._size.pick(positions) * (1 / stretch)
-        return Perspective(on, size, most / stretch, stretch), limits
+        size, asked = (part.pick(positions) * (1 / stretch) for part in (self._size, self._scale))
+        return Perspective(on, size, most / stretch, stretch, asked), limits

@@ -104,6 +104,8 @@ class Perspective:
     most: np.ndarray
     stretch: np.ndarray
     """The part that is data, and is already in the points."""
+    scale: Linear
+    """What ``size`` must equal when ``on`` is 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +133,9 @@ class Graph(Perspective, Generic[M]):
         )
         axes = [axis.rescaled(view.size, reach * (k >= inputs)) for k, axis in enumerate(axes)]
         mesh.coordinates = [axis.points for axis in axes]
-        return cls(view.on, view.size, view.most, view.stretch, mesh, axes, rows, limits)
+        return cls(
+            view.on, view.size, view.most, view.stretch, view.scale, mesh, axes, rows, limits
+        )
 
     @property
     def is_sized(self) -> bool:
@@ -161,7 +165,8 @@ class Graph(Perspective, Generic[M]):
 
     @property
     def owners(self) -> frozenset[str]:
-        return self.on.owners.union(self.size.owners, *(a.expression.owners for a in self.axes))
+        parts = [self.size, self.scale, *(axis.expression for axis in self.axes)]
+        return self.on.owners.union(*(part.owners for part in parts))
 
     @property
     def fragile(self) -> np.ndarray:

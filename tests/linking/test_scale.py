@@ -20,6 +20,7 @@ from tests.support import (
     linked,
     plain_solve,
     snapshot,
+    tariff,
 )
 
 PER_UNIT = pwl.Curve([0, 0.5, 1], [0, 0.7, 1.2])
@@ -180,6 +181,7 @@ def test_the_plot_is_per_unit(is_data):
         (lambda m: {"scale": m["y"], "f": V, "sense": ">=", "active": m["on"]}, "switched by"),
         (lambda m: {"scale": m["count"], "method": "incr"}, "Use sos2, dcc, cc, log, dlog or auto"),
         (lambda m: {"scale": m["count"], "active": m["on"], "method": "lp"}, "not be exact"),
+        (lambda m: {"scale": m["count"], "f": tariff(1e9)}, r"x = 1e\+09 is a far point"),
         (lambda m: {"active": m["count"]}, "count of identical units.*scale="),
         (lambda m: {"active": m["x"]}, "relaxed commitment.*scale="),
     ],

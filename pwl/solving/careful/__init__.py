@@ -92,9 +92,9 @@ class _Nodes:
         """Whether this is only a second opinion."""
         self._tried: set[bytes] = set()
         self._by_lps = FEW_NODES * (findings.translation.program.rows.nnz <= SMALL)
-        # A curve with a variable size stays as it was built, with any far points in its rows.
+        # A curve with a variable size stays as it was built, with any very short steps.
         graphs = [block.graph for block in findings.translation.blocks]
-        self._has_far_points = any(graph.is_sized and graph.fragile.any() for graph in graphs)
+        self._has_fine_detail = any(graph.is_sized and graph.fragile.any() for graph in graphs)
 
     def far(self, node: Shrunk) -> np.ndarray:
         """The distances along segments that can still be large."""
@@ -109,7 +109,7 @@ class _Nodes:
         is_large = node.loose.any() or self.far(node).any() or np.abs(outcome.values).max() > LARGE
         self._by_lps -= 1
         is_large |= self.is_check or (self._by_lps >= 0 and _has_large_numbers(node.program))
-        is_large |= self._has_far_points
+        is_large |= self._has_fine_detail
         if not is_large and node.program.fractional(outcome.values).any():
             self._offer(outcome.values)
             with suppress(SolverError):

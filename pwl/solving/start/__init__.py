@@ -19,7 +19,7 @@ from scipy import sparse
 from pwl.rows.algebra import Linear
 from pwl.rows.graph import Graph
 from pwl.solving import careful
-from pwl.solving.bounds import big_ms, with_small_ms
+from pwl.solving.bounds import big_ms, tightened, with_small_ms
 from pwl.solving.findings import Findings
 from pwl.solving.program import INTEGER, Outcome, Program
 from pwl.solving.solvers.highs import TIGHT, Solver, SolverError
@@ -181,4 +181,6 @@ def _held(program: Program, values: np.ndarray) -> Program:
             sparse.csr_array(free @ q @ free),
         )
         rest = replace(rest, cost=cost, hessian=q if q.count_nonzero() else None)
-    return with_small_ms(rest, rest) if big_ms(rest).any() else rest
+    if big_ms(rest).any() and ((implied := tightened(rest, 1e-7)).lower <= implied.upper).all():
+        return with_small_ms(rest, implied)
+    return rest

@@ -72,6 +72,7 @@ class Translation:
         for block, each in sized.items():
             size = each.size(unit)
             self.least_size[block], self.details[block] = size.clip(max=1), each.details(unit, size)
+            self.fragile |= each.is_dwarfed(self.details[block])
             self.fragile |= block.is_discrete and bool((block.graph.most > LARGE).any())
             for name in block.variables.values():  # its weights add up to the size
                 labels = self.model.variables[name].labels.values

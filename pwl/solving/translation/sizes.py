@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from pwl.geometry.resolution import FINEST
 from pwl.rows.algebra import Linear
 from pwl.rows.builder import Block
 from pwl.solving.program import by_row
@@ -25,7 +26,7 @@ class SizedUnits:
         ]
 
     def ratios(self) -> sparse.csr_array:
-        """Rows whose terms are of one size, as the link's own are but for far points."""
+        """Rows whose terms are of one size, to pass units along."""
         rows = []
         for axis, operand in zip(self._axes, self._operands, strict=True):
             is_level = (axis.points == axis.points[:, :1]).all(axis=1)
@@ -43,6 +44,10 @@ class SizedUnits:
         """For each axis, its unit for each unit of ``size``; NaN for data."""
         pairs = zip(self._axes, self._operands, strict=True)
         return [_least_term(operand, unit, np.nan) * axis.factor / size for axis, operand in pairs]
+
+    def is_dwarfed(self, details: list[np.ndarray]) -> bool:
+        """Whether the model asks far less of the curve than its range."""
+        return any((d < FINEST * a.detail).any() for d, a in zip(details, self._axes, strict=True))
 
 
 def _least_term(sizes: sparse.csr_array, unit: np.ndarray, empty: float) -> np.ndarray:

@@ -24,7 +24,8 @@ TOLERANCE = 1e-5
 def judge(seed, solver="highs"):
     """The status if the result is right; ``"inaccurate"``; or ``"WRONG: "`` and why.
 
-    It is ``"start lost"`` if the optimum, given as a start with no time to solve, is not returned.
+    It is ``"start lost"`` if the optimum, given as a start with no time to solve, is not returned;
+    and ``"refused"`` for a far point with a variable size.
     """
     case, gap = random_case(seed), [1e-4, 0, 1e-4, 0.05][seed % 4]
     for column in case.columns:
@@ -32,7 +33,12 @@ def judge(seed, solver="highs"):
             column.kind = "continuous"
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        model, solution, start = in_linopy(case)
+        try:
+            model, solution, start = in_linopy(case)
+        except ValueError as error:
+            if "far point, which a variable scale cannot take" not in str(error):
+                raise
+            return "refused"
         caught.clear()
         result = pwl.solve(model, gap=gap, solver=solver, start=start(case.start), progress=False)
     if [w.category for w in caught] != [pwl.ToleranceWarning] * (result.status == "inaccurate"):
@@ -101,9 +107,13 @@ def is_feasible(case, point):
                 [y0 + (y1 - y0) * (at - x0) / (x1 - x0) for at in ends] if x0 < x1 else [y0, y1]
             )
 
-        segments = _segments(
-            curve, 0 if is_off else 1 if curve.scale is None else point[curve.scale]
-        )
+        sizes = [0 if is_off else 1 if curve.scale is None else point[curve.scale]]
+        if not (
+            is_off or curve.scale is None or curve.scale in case.data
+        ):  # it has a tolerance too
+            fits = [x / u for piece in curve.pieces for u, _ in piece if u]
+            sizes += [size for size in fits if abs(size - sizes[0]) <= TOLERANCE]
+        segments = [segment for size in sizes for segment in _segments(curve, size)]
         bands = [heights(a, b) for a, b in segments if a[0] - near <= x <= b[0] + near]
         below, above = (math.inf if curve.sense == sense else 0 for sense in ("<=", ">="))
         if not any(within(low - below, y, high + above, 10 * abs(y)) for low, high in bands):

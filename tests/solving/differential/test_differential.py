@@ -11,7 +11,7 @@ from tests.solving.differential.cases import FULL
 from tests.solving.differential.judge import judge
 from tests.solving.differential.oracle import simplex
 
-RIGHT = ("optimal", "infeasible", "unbounded")
+RIGHT = ("optimal", "infeasible", "unbounded", "refused")
 FOUND = {
     200: "the weight of a far point that only an inequality holds",
     404: "HiGHS's tree loses an optimum at 1e9",
@@ -41,10 +41,12 @@ FOUND = {
     42131: "a big M between two binaries, in tiny units",
     1_000_121: "solving again along a dimension with no labels",
     1_000_305: "a far point per unit of size",
-    1_001_167: "a far point that misleads the units of a size",
     1_001_194: "a size with 1e9 for no limit",
     1_001_472: "a size of 0, in other units than the curve's",
     1_001_665: "a start that rounding puts past the end of its curve",
+    1_005_773: "a speck of size that carries x while it is off",
+    1_006_657: "a size on a single steep segment",
+    1_006_915: "a start beside a size with no limit",
 }
 
 
