@@ -23,6 +23,7 @@ lint: $(READY)
 bench: $(READY)
 	$(BIN)/python -m benchmarks.solving
 	$(BIN)/python -m benchmarks.building
+	$(BIN)/python -m benchmarks.rolling
 	$(BIN)/python -m benchmarks.valve_bracket
 
 clean:

@@ -66,15 +66,15 @@ def day(segments: int, seed: int, units: int = 30) -> Dispatch:
     return Dispatch(mw, cost, load * high.sum())
 
 
-def day_with_ramps(segments: int, seed: int) -> Dispatch:
+def day_with_ramps(segments: int, seed: int, units: int = 30) -> Dispatch:
     """The same, and output may change by 30% of capacity an hour."""
-    problem = day(segments, seed)
+    problem = day(segments, seed, units)
     return replace(problem, ramp=0.3 * problem.mw[:, -1])
 
 
-def day_on_off(segments: int, seed: int) -> Dispatch:
-    """Ten units without ramps that may be off; a start costs an hour at minimum output."""
-    problem = day(segments, seed, units=10)
+def day_on_off(segments: int, seed: int, units: int = 10) -> Dispatch:
+    """Units without ramps that may be off; a start costs an hour at minimum output."""
+    problem = day(segments, seed, units)
     return replace(problem, start_cost=problem.cost[:, 0])
 
 
