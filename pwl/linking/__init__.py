@@ -47,8 +47,8 @@ def add(
 
     The arguments are matched to each other by label. A dimension of one may also be a level of the
     MultiIndex of ``x`` or ``y``, or one of their coordinates, such as the year of each hour.
-    A masked entry gets no variables or rows, and an entry that is only a constant is
-    linked as that constant. A call that fails leaves the model as it was.
+    A masked entry gets no variables or rows, and an entry that is only a constant is linked as
+    that constant. A call that fails leaves the model as it was.
 
     An open end of ``f`` costs nothing under ``lp`` with no switch. Otherwise it is cut at the
     bounds of ``x``, which must be finite. :func:`solve` refuses a model in which such a bound, or

@@ -37,19 +37,19 @@ class Operands:
                 self.entries[name] = arguments.read_flags(value, self.entities)
             elif value is not None:
                 self.entries[name] = self._read(value, name, self.entities)
-        for name, entities in self._labels.items():
-            for dim in entities.dims:
-                if not self.entities.has(dim):
-                    raise ValueError(
-                        f"The dimension {dim!r} of {name} is in neither x nor y, which have "
-                        f"{self.entities.dims}. Add it to them, rename it, or pick one with .sel()."
-                        if name not in self.inputs
-                        else f"The dimension {dim!r} of {name} is in none of the variables, which "
-                        f"have {self.entities.dims}. Rename it, or pick one with .sel()."
-                    )
+        self._require_dims()
         if "where" in self.entries:
             for name, own in self.entries.items():
                 self.entries[name] = own._replace(present=own.present | own.zero)
+
+    def _require_dims(self) -> None:
+        for name, entities in self._labels.items():
+            for dim in (dim for dim in entities.dims if not self.entities.has(dim)):
+                among = "none of the variables" if name in self.inputs else "neither x nor y"
+                raise ValueError(
+                    f"The dimension {dim!r} of {name} is in {among}, which have "
+                    f"{self.entities.dims}. Add it to them, rename it, or pick one with .sel()."
+                )
 
     def _read(self, value: Any, name: str, link: Entities) -> Entries:
         if arguments.is_data(value):
@@ -104,15 +104,11 @@ class Operands:
         """The entities that ``where`` allows, and that have every input and some output."""
         if not self.entities.size:
             return np.zeros(0, dtype=np.intp)
-        for name in self.senses:  # one that is matched by a level could lack a label
-            if (
-                name in self.entries
-                and not self.is_data(name)
-                and (bad := first(self.rows[name] < 0))
-            ):
-                raise ValueError(
-                    f"{self.entities.describe(f'{name} has no entry', *bad)}. Give it one."
-                )
+        variables = [n for n in self.senses if n in self.entries and not self.is_data(n)]
+        for name in variables:  # one that is matched by a level could lack a label
+            if bad := first(self.rows[name] < 0):
+                entry = self.entities.describe(f"{name} has no entry", *bad)
+                raise ValueError(f"{entry}. Give it one.")
         wanted = np.ones(self.entities.size, dtype=bool)
         if all(name in self.entries for name in self.outputs):
             wanted = np.any([self.present(name) for name in self.outputs], axis=0)
@@ -137,16 +133,15 @@ class Operands:
                 f"Cannot find {describe(noun, *bad)}: its label is missing or it has no "
                 "points. Add it, or mask or leave out that entry of x and y."
             )
-        for name, own in self.entries.items():
+        for name in self.entries:
             if name not in self.outputs and (bad := first(~self.present(name)[linked])):
                 raise ValueError(
                     f"{describe(f'{name} has no entry', *bad)}: its label is missing, or it is NaN "
                     "or masked. Give every entity one, or leave this one out with where=. If it "
                     "is the constant 0 in an expression, pass where=True."
                 )
-            if self.is_data(name) and (
-                bad := first(np.isinf(own.constant[self.rows[name][linked]]))
-            ):
+        for name in filter(self.is_data, self.entries):
+            if bad := first(np.isinf(self.expression(name, linked).constant)):
                 raise ValueError(f"{describe(name, *bad)} is infinite. Give a finite number.")
 
     def _warn_of_zeros(self) -> None:
@@ -154,9 +149,8 @@ class Operands:
         for name in self.senses:
             if name not in self.entries or not self.entries[name].zero.any():
                 continue
-            live = [
-                self._is_live(s) for s in (self.outputs if name in self.inputs else self.inputs)
-            ]
+            other_side = self.outputs if name in self.inputs else self.inputs
+            live = [self._is_live(other) for other in other_side]
             if bad := first(self.entries[name].zero[self.rows[name]] & np.logical_or.reduce(live)):
                 warn(
                     f"{self.entities.describe(name, *bad)} has no variable and is 0, so it "

@@ -26,7 +26,7 @@ class Clock:
         self.interrupted = False
         self.others = (0.0, 0.0)
         """The objective and bound of the parts that are not being searched just now."""
-        self._latest = (math.inf, -math.inf)
+        self._latest, self._is_aside = (math.inf, -math.inf), False
 
     @property
     def elapsed(self) -> float:
@@ -47,16 +47,17 @@ class Clock:
 
     @contextmanager
     def allowing(self, seconds: float) -> Iterator[None]:
-        """Give one step this long, whatever is left of the limit. Its time still counts."""
-        before = self._deadline, self._last_moment
+        """Give a side problem this long, whatever is left. Its time counts; its bounds do not."""
+        before, self._is_aside = (self._deadline, self._last_moment), True
         self._deadline = self._last_moment = time.monotonic() + seconds
         try:
             yield
         finally:
-            self._deadline, self._last_moment = before
+            (self._deadline, self._last_moment), self._is_aside = before, False
 
     def report(self, objective: float, bound: float) -> None:
-        self._latest = objective + self.others[0], bound + self.others[1]
+        if not self._is_aside:
+            self._latest = objective + self.others[0], bound + self.others[1]
 
     def run(self, job: Callable[[], T], to_user: float | None) -> T:
         """Run ``job`` on a thread, so that this one can hear Ctrl-C and print progress.
