@@ -102,7 +102,8 @@ def with_small_ms(program: Program, implied: Program) -> Program:
     big = big_ms(program)
     is_binary = (implied.lower[column] == 0) & (implied.upper[column] == 1)
     alone = (at_most ^ at_least) & (np.bincount(row, big, rows.shape[0]) == 1)
-    k = np.flatnonzero(big & alone[row] & (a > 0) & is_binary)
+    is_exact = (a <= 1e9) | (a == limit[row])  # or taking M from the limit leaves only rounding
+    k = np.flatnonzero(big & alone[row] & (a > 0) & is_binary & is_exact)
     held = limit[row[k]] - a[k]  # the limit when the binary is 1
     others = np.bincount(row, np.where(big, 0, most), rows.shape[0])[row[k]]
     shrunk[k] = np.fmin(a[k], 2 * np.maximum(others - held, 1))

@@ -39,6 +39,7 @@ FOUND = {
     35338: "a bound just before a long segment",
     39752: "a long segment that starts near zero",
     42131: "a big M between two binaries, in tiny units",
+    42639: "a big M of 1e12 that has rounded its own limit",
     1_000_121: "solving again along a dimension with no labels",
     1_000_305: "a far point per unit of size",
     1_001_194: "a size with 1e9 for no limit",
