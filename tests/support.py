@@ -1,5 +1,6 @@
 """Small models, and oracles that share no code with ``pwl``."""
 
+import os
 import warnings
 from functools import partial
 
@@ -21,6 +22,10 @@ BAND = {"both": (-1, 1), "under": (-1, 0), "over": (0, 1)}
 GENERAL = [method for method in pwl.METHODS if method != "lp"]
 SCALED = [*(m for m in GENERAL if REGISTRY[m].takes_scale), "auto"]
 every_method = pytest.mark.parametrize("method", [*GENERAL, "auto"])
+needs_cbc = pytest.mark.skipif(
+    "cbc" not in linopy.available_solvers and not os.environ.get("PWL_REQUIRE_CBC"),
+    reason="CBC is not installed",
+)
 needs_data = pytest.mark.skipif(
     not published.FOLDER.is_dir(), reason="PWL_DATA does not name a folder of published instances"
 )

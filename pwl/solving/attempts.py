@@ -153,8 +153,8 @@ def _offer_or_polish(
         if not findings.offer(outcome):
             _polish(highs, values, findings)
         return
-    _polish(highs, values, findings)
-    if findings.settled:
+    is_polished = _polish(highs, values, findings)
+    if findings.settled or (is_polished and translation.fragile and translation.is_linear):
         return
     if is_rough and translation.is_linear and not translation.fragile:
         findings.last_resort = replace(outcome, duals=None)
@@ -162,10 +162,11 @@ def _offer_or_polish(
         findings.offer(replace(outcome, duals=None))
 
 
-def _polish(highs: Solver, values: np.ndarray, findings: Findings) -> None:
+def _polish(highs: Solver, values: np.ndarray, findings: Findings) -> bool:
     """Solve again with the integers exact: one that is only nearly 0 lets a big M leak."""
     program = findings.translation.program
     if findings.translation.matrices.indicator_A is None:
         exact = program.with_choices(program.tidied(values)).without_fixed()
         with suppress(SolverError):
-            findings.offer(highs.finish(exact, **TIGHT))
+            return findings.offer(highs.finish(exact, **TIGHT))
+    return False

@@ -18,13 +18,26 @@ from pwl.solving.solvers.highs import TIGHT, Solver, SolverError
 
 def solve(highs: Solver, lp: Program, finishing: bool = False) -> Outcome:
     """The status is ``"inaccurate"`` if no way convinces."""
+    failures: list[SolverError] = []
+    outcome = _in_every_way(highs, lp, finishing, failures)
+    if outcome.status == "infeasible" and failures:  # rounding may have hidden its only point
+        eased = replace(lp, row_lower=lp.row_lower - 1e-9, row_upper=lp.row_upper + 1e-9)
+        if (again := _in_every_way(highs, eased, finishing, failures)).values is not None:
+            return again
+    return outcome
+
+
+def _in_every_way(
+    highs: Solver, lp: Program, finishing: bool, failures: list[SolverError]
+) -> Outcome:
     run = highs.finish if finishing else highs.neutral.solve
     best, holds, denials = Outcome("inaccurate"), False, 0  # holds: the point of best does
     for way, size, weight, options in _ways(lp):
         columns, rows = np.full(len(lp.cost), size), np.full(len(lp.row_lower), size)
         try:
             found = run(way.scaled(columns, rows, size * weight), **options)
-        except SolverError:
+        except SolverError as error:
+            failures.append(error)
             continue
         if found.status == "time_limit" or (found.status == "unbounded" and _has_ray(highs, lp)):
             return Outcome(found.status)

@@ -10,6 +10,7 @@ from scipy.optimize import linprog
 from tests.solving.differential.cases import FULL
 from tests.solving.differential.judge import judge
 from tests.solving.differential.oracle import simplex
+from tests.support import needs_cbc
 
 RIGHT = ("optimal", "infeasible", "unbounded", "refused")
 FOUND = {
@@ -40,6 +41,8 @@ FOUND = {
     39752: "a long segment that starts near zero",
     42131: "a big M between two binaries, in tiny units",
     42639: "a big M of 1e12 that has rounded its own limit",
+    81344: "a relaxation that has a single point",
+    84124: "a curve that is 0 everywhere, in tiny units",
     1_000_121: "solving again along a dimension with no labels",
     1_000_305: "a far point per unit of size",
     1_001_194: "a size with 1e9 for no limit",
@@ -48,6 +51,7 @@ FOUND = {
     1_005_773: "a speck of size that carries x while it is off",
     1_006_657: "a size on a single steep segment",
     1_006_915: "a start beside a size with no limit",
+    1_007_020: "a switched size that parts from its scale",
 }
 
 
@@ -71,6 +75,11 @@ def test_a_case_that_was_once_wrong(seed):
 
 def test_a_case_on_which_scip_gives_up():
     assert judge(324, "scip") == "optimal"
+
+
+@needs_cbc
+def test_a_point_that_cbc_has_rounded_gives_way_to_the_polished_one():
+    assert judge(1_015_207, "cbc") == "optimal"
 
 
 def test_the_oracles_simplex_method_agrees_with_scipy():

@@ -1,7 +1,6 @@
 """SCIP and CBC; and for the solvers that cannot be installed freely, what linopy says of them."""
 
 import math
-import os
 from types import SimpleNamespace
 
 import linopy
@@ -11,12 +10,8 @@ import pytest
 import pwl
 from benchmarks import families
 from pwl.linopy_bridge import solving as bridge
-from tests.support import C, F, V, along, both_ways, built, linked, snapshot
+from tests.support import C, F, V, along, both_ways, built, linked, needs_cbc, snapshot
 
-needs_cbc = pytest.mark.skipif(
-    "cbc" not in linopy.available_solvers and not os.environ.get("PWL_REQUIRE_CBC"),
-    reason="CBC is not installed",
-)
 free_solvers = pytest.mark.parametrize("solver", ["scip", pytest.param("cbc", marks=needs_cbc)])
 both_signs = pytest.mark.parametrize("sign", [1, -1])
 
