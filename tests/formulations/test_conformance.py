@@ -39,6 +39,7 @@ def test_y_is_pinned_to_the_interpolant(method, counts):
     assert link.segment.sel(draw=0).values.tolist() == expected
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize("segments", [1, 2, 5, 17])
 def test_points_off_the_curve_are_infeasible(method, segments):

@@ -36,6 +36,7 @@ def relaxation(method, segments, broken):
 SHAPES = list(itertools.product([3, 5, 6, 11], [False, True]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GENERAL)
 def test_sharp_means_the_convex_hull(method):
     excess = []
@@ -48,6 +49,7 @@ def test_sharp_means_the_convex_hull(method):
     assert (max(excess) < 1e-7) == (REGISTRY[method].facts["Strength"] in ("sharp", "ideal"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [m for m in GENERAL if REGISTRY[m].facts["Integer"] != "0"])
 def test_ideal_means_whole_vertices(method):
     rng, fractions = np.random.default_rng(0), []

@@ -70,6 +70,7 @@ def no_fallback(monkeypatch):
     monkeypatch.setattr(attempts, "_as_built", checked)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "seed", [*range(30), *(pytest.param(s, marks=pytest.mark.slow) for s in range(30, 75))]
 )
