@@ -40,6 +40,7 @@ class Function(ABC):
     def _n_inputs(self) -> int:
         return 1
 
+    @property
     @abstractmethod
     def _cell_counts(self) -> np.ndarray:
         """The number of segments or simplices of each entity; 0 where it has no function."""
@@ -68,7 +69,7 @@ class Function(ABC):
     def _select(self, labels: Mapping[str, Selection]) -> tuple[Entities, np.ndarray]:
         picked = self._entities.select(labels)
         rows = picked.values.ravel()
-        if not self._cell_counts()[rows].any():
+        if not self._cell_counts[rows].any():
             raise ValueError(f"There are no points for {dict(labels)!r}. Check the labels.")
         return Entities.of(picked), rows
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, cast
 
 import numpy as np
@@ -285,7 +285,7 @@ class Curve(Function):
     @property
     def n_segments(self) -> Any:
         """How many segments, a lone point counting as one. It is a DataArray for a family."""
-        count = self._cell_counts()
+        count = self._cell_counts
         return self._entities.wrap(count, "n_segments") if self.dims else int(count[0])
 
     def __call__(self, x: ArrayLike) -> Any:
@@ -329,7 +329,7 @@ class Curve(Function):
         return plot_curves(ax, self._entities, self.outputs, *points, style)
 
     def __repr__(self) -> str:
-        count = self._cell_counts()
+        count = self._cell_counts
         low, high = count.min(), count.max()
         size = f"{low} to {high}" if low < high else str(low)
         size += " segments" if high > 1 else " segment"
@@ -351,6 +351,7 @@ class Curve(Function):
         words = ["<-"] * int(self._open[0, 0]) + words + ["->"] * int(self._open[0, 1])
         return f"Curve({size}: {' '.join(words)})"
 
+    @cached_property
     def _cell_counts(self) -> np.ndarray:
         return segment_starts(~np.isnan(self._coordinates[0]), self._joined).sum(axis=1)
 

@@ -167,11 +167,11 @@ def add(
     unknown = max(sum(not operands.is_data(name) for name in operands.inputs), 1)
     groups = {}
     if method == "auto" and is_ragged(operands):
-        check_size([(operands.entities.size, 1)], 1)
+        check_size([(operands.entities.size, 1)], 1)  # before anything is made for each entity
         groups = by_length(operands)
-    longest = round(f._cell_counts().max() ** (unknown / f._n_inputs))
+    longest = round(f._cell_counts.max() ** (unknown / f._n_inputs))
     arrays = [(len(positions), cells) for cells, positions in groups.items()]
-    check_size(arrays if len(groups) > 1 else [(operands.entities.size, longest)], unknown)
+    check_size(arrays or [(operands.entities.size, longest)], unknown)
     entities, shared = operands.entities, Additions()
     pen = partial(Pen, model, name, entities, added=shared)
     with all_or_nothing(model):

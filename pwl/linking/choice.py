@@ -41,7 +41,7 @@ def choose_blocks(
         if method == "lp":
             _require_exact(graph, operands.entities)
         return [Block(method, graph)], "it was asked for by name"
-    if len(groups) < 2:
+    if not groups:
         return _automatic(graph_at, everyone)
     blocks, reasons = [], []
     for number, positions in enumerate(groups, start=1):
@@ -61,7 +61,14 @@ def _automatic(
         return [Block("lp", graph)], f"every {_noun(graph)} bends the way its sense allows"
     if exact.any() or graph.is_sized or graph.mesh.endless.any():
         graph = graph_at(everyone[~exact], discrete=True)
-    method, reason = _with_integers(graph) if len(graph.inputs) == 1 else _for_surfaces(graph)
+    method: Method
+    if len(graph.inputs) > 1:
+        method, reason = _for_surfaces(graph)
+    elif (free := _joints_worth_freeing(graph)) is not None:
+        graph.mesh.free(free)
+        method, reason = "incr", "the sense lets each convex run of segments do with one binary"
+    else:
+        method, reason = _for_curves(graph)
     if not exact.any():
         return [Block(method, graph)], reason
     reason = f"lp is exact for {exact.sum()} of {len(exact)} entities; for the rest, {reason}"
@@ -106,12 +113,10 @@ def _for_surfaces(graph: Graph[Simplices]) -> tuple[Method, str]:
     return "cc", "there is no full grid, and cc has the fewest variables for so few simplices"
 
 
-def _with_integers(graph: Graph[Segments]) -> tuple[Method, str]:
+def _for_curves(graph: Graph[Segments]) -> tuple[Method, str]:
     segments = graph.mesh.cell_count.mean()
     if graph.is_sized:
         return "log", "of the methods that take a variable scale, log needs the fewest binaries"
-    if _free_convex_joints(graph):
-        return "incr", "the sense lets each convex run of segments do with one binary"
     if segments > LONG:
         return "log", f"the curves have over {LONG} segments, and log needs the fewest binaries"
     if _too_steep(graph):
@@ -123,14 +128,12 @@ def _with_integers(graph: Graph[Segments]) -> tuple[Method, str]:
     return "incr", "the curves are short, and a branch on incr splits one into left and right"
 
 
-def _free_convex_joints(graph: Graph[Segments]) -> bool:
-    """If that saves a good share of the binaries, and leaves few."""
-    if all(y.sense == "==" for y in graph.outputs) or graph.fragile.any():
-        return False
+def _joints_worth_freeing(graph: Graph[Segments]) -> np.ndarray | None:
+    """The convex ones, if that saves a good share of the binaries and leaves few."""
+    if graph.is_sized or all(y.sense == "==" for y in graph.outputs) or graph.fragile.any():
+        return None
     free, joints = convexity.convex_joints(graph), graph.mesh.joints.mask.sum()
-    if pays := 4 * free.sum() > joints and joints - free.sum() <= SHORT * len(free):
-        graph.mesh.free(free)
-    return bool(pays)
+    return free if 4 * free.sum() > joints and joints - free.sum() <= SHORT * len(free) else None
 
 
 def _too_steep(graph: Graph[Segments]) -> bool:

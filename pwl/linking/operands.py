@@ -128,7 +128,7 @@ class Operands:
     def _require_entries(self, linked: np.ndarray) -> None:
         describe, noun = self.describer(linked), self.f._noun
         f_rows = self.rows[noun][linked]
-        if bad := first((f_rows < 0) | (self.f._cell_counts()[f_rows] == 0)):
+        if bad := first((f_rows < 0) | (self.f._cell_counts[f_rows] == 0)):
             raise ValueError(
                 f"Cannot find {describe(noun, *bad)}: its label is missing or it has no "
                 "points. Add it, or mask or leave out that entry of x and y."

@@ -90,7 +90,7 @@ class Shapes:
 
     @property
     def most_cells(self) -> int:
-        counts = self._slices.cell_counts if self._slices else self._operands.f._cell_counts()
+        counts = self._slices.cell_counts if self._slices else self._operands.f._cell_counts
         return int(counts.max())
 
     def mesh(self, positions: np.ndarray) -> Mesh:

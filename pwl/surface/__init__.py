@@ -93,7 +93,7 @@ class Surface(Function):
         self._triangulation = triangulation if form.corners is None else None
         self._corners = None if form.corners is None else without_holes(form.corners, is_hole)
         has_points = np.all([~np.isnan(axis[:, 0]) for axis in self._axes], axis=0)
-        if bad := first(has_points & (self._cell_counts() == 0)):
+        if bad := first(has_points & (self._cell_counts == 0)):
             raise ValueError(
                 f"Nothing is left of {self._describe(*bad)}: it is all holes, for every simplex "
                 "touches a value that is NaN. Fill in more values, or leave it out."
@@ -215,12 +215,12 @@ class Surface(Function):
         """The surfaces with these labels, as in ``s.sel(plant="A")``."""
         picked = copy.copy(self)
         picked._entities, rows = self._select(labels)
-        picked._counts = self._counts[rows]
+        picked._cell_counts = self._cell_counts[rows]
         used = [slice(count) for count in boxes.line_counts(self._axes)[rows].max(axis=0)]
         picked._axes = [axis[rows, own] for axis, own in zip(self._axes, used, strict=True)]
         picked._values = [v[rows][:, *used[: v.ndim - 1]] for v in self._values]
         if self._corners is not None:
-            picked._corners = self._corners[rows, : picked._counts.max()]
+            picked._corners = self._corners[rows, : picked._cell_counts.max()]
         return picked
 
     def plot(self, ax: Axes | None = None, **style: Any) -> Axes:
@@ -243,7 +243,7 @@ class Surface(Function):
             shape = " x ".join(str(axis.shape[1]) for axis in self._axes)
             holes = ", with holes" if self._has_holes.any() else ""
             return self._summary(f"{shape} grid, {self._triangulation}{holes}")
-        most, up_to = self._counts.max(), "up to " if np.ptp(self._counts) else ""
+        most, up_to = self._cell_counts.max(), "up to " if np.ptp(self._cell_counts) else ""
         names = ("triangle", "triangles") if self._n_inputs == 2 else ("simplex", "simplices")
         points = f"{up_to}{self._axes[0].shape[1]} points in {self._n_inputs} inputs"
         return self._summary(f"{points}, {most} {names[int(most > 1)]}")
@@ -266,16 +266,13 @@ class Surface(Function):
         return self._corners is None and not self._has_holes[rows].any()
 
     @cached_property
-    def _counts(self) -> np.ndarray:
+    def _cell_counts(self) -> np.ndarray:
         if self._corners is not None:
             return (self._corners[..., 0] >= 0).sum(axis=1)
         counts = boxes.simplex_counts(boxes.line_counts(self._axes))
         if len(holed := np.flatnonzero(self._has_holes)):
             counts[holed] = (self._points(holed)[1][..., 0] >= 0).sum(axis=1)
         return counts
-
-    def _cell_counts(self) -> np.ndarray:
-        return self._counts
 
     def _of(self, rows: np.ndarray) -> tuple[Arrays, Arrays]:
         return [axis[rows] for axis in self._axes], [values[rows] for values in self._values]

@@ -104,9 +104,14 @@ class Hulls:
         return x.min(axis=1), x.max(axis=1)
 
     @cached_property
+    def ends(self) -> np.ndarray:
+        """The least and greatest of each input, of shape (2, inputs, functions)."""
+        return np.array([self.over_points(end, self.points.x) for end in (np.minimum, np.maximum)])
+
+    @cached_property
     def extents(self) -> np.ndarray:
         """The range of each input, or 1 if it has none, of shape (inputs, functions)."""
-        low, high = (self.over_points(end, self.points.x) for end in (np.minimum, np.maximum))
+        low, high = self.ends
         return np.where(high > low, high - low, 1)
 
     def points_in(self, domain: np.ndarray) -> np.ndarray:

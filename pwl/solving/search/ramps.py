@@ -51,20 +51,20 @@ def _pairs(hulls: Hulls) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     (high, low), (up, down) = curve_of[rows.column[terms]], rows.coefficient[terms]
     is_bent = hulls.over_cells(np.add, ~hulls.cells.continues_run) > 1
     ramp = rows.limit[rows.row[terms[0]]] / up
-    least, most = (hulls.over_points(end, hulls.points.x[0]) for end in (np.minimum, np.maximum))
+    least, most = hulls.ends[:, 0]
     usable = (high >= 0) & (low >= 0) & (up == -down) & (is_bent[high] | is_bent[low])
     usable &= most[high] > least[low] + ramp
     return high[usable], low[usable], ramp[usable]
 
 
 def _sizes(hulls: Hulls) -> np.ndarray:
-    return hulls.over_points(np.maximum, np.abs(hulls.points.x[0]))
+    return np.abs(hulls.ends[:, 0]).max(axis=0)
 
 
 def _marks(hulls: Hulls, high: np.ndarray, low: np.ndarray, ramp: np.ndarray) -> np.ndarray:
     """As complex numbers ``curve + 1j * x``, which numpy sorts by curve and then by x."""
     x, owner, margin = hulls.points.x[0], hulls.points.owner, SAME * _sizes(hulls)
-    least, most = (hulls.over_points(end, x) for end in (np.minimum, np.maximum))
+    least, most = hulls.ends[:, 0]
     source, target, shift = np.append(high, low), np.append(low, high), np.append(-ramp, ramp)
     left, right = hulls.cells.corners[[0, -1]]
     is_seed = np.isin(owner, source)
@@ -137,7 +137,7 @@ def _with_rows(
     a, b, x = marks.imag[step], marks.imag[step + 1], hulls.points.x[0]
     size = _sizes(hulls)
     usable = b - a > NARROWEST * np.maximum(size[high], size[low])
-    usable &= b > hulls.over_points(np.minimum, x)[low] + ramp
+    usable &= b > hulls.ends[0, 0, low] + ramp
     high, low, ramp, a, b = (values[usable] for values in (high, low, ramp, a, b))
 
     def climb(curve: np.ndarray, shift: np.ndarray) -> sparse.csr_array:
