@@ -12,8 +12,7 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
 
 import pwl
-from benchmarks.problems import Problem, TwoCommodities
-from pwl.formulations import REGISTRY
+from benchmarks.problems import Problem
 
 GAP = 1e-4
 Answer = tuple[bool, float, float]
@@ -49,6 +48,10 @@ def _plain_solve(m: linopy.Model, limit: float) -> Answer:
 
 def named(method: str, problem: Problem, limit: float) -> Answer:
     return _plain_solve(with_pwl(problem, method), limit)
+
+
+def by_hand(problem: Any, limit: float) -> Answer:
+    return _plain_solve(problem.by_hand(), limit)
 
 
 def pwl_solve(problem: Problem, limit: float) -> Answer:
@@ -98,13 +101,6 @@ PEERS = {
 CONTENDERS: dict[str, Callable[[Problem, float], Answer]] = {
     "pwl.solve": pwl_solve,
     **PEERS,
+    "by hand": by_hand,
     **{method: partial(named, method) for method in ("auto", *pwl.METHODS)},
 }
-
-
-def entrants(problem: Problem) -> list[str]:
-    """The contenders that have a form for this kind of problem."""
-    if isinstance(problem, TwoCommodities):
-        named = [name for name, entry in REGISTRY.items() if entry.surface and name != "lp"]
-        return ["pwl.solve", "auto", *named]
-    return [name for name in CONTENDERS if name != "lp" or getattr(problem, "sense", "") == ">="]

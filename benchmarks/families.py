@@ -1,9 +1,8 @@
-"""Seeded generators of benchmark problems. Each takes the number of segments and a seed."""
+"""Seeded generators of benchmark problems. Each takes a size and a seed."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from benchmarks.problems import (
     Dispatch,
     FixedCharge,
     PlantLocation,
-    Problem,
     Reservoirs,
     Transport,
     TwoCommodities,
@@ -107,6 +105,11 @@ def day(segments: int, seed: int, units: int = 30) -> Dispatch:
     return Dispatch(mw, cost, (0.68 + 0.2 * daily_swing(rng, 24)) * high.sum())
 
 
+def day_with_inequality(segments: int, seed: int, units: int = 30) -> Dispatch:
+    """The same, linked with ``>=``."""
+    return replace(day(segments, seed, units), sense=">=")
+
+
 def day_with_ramps(segments: int, seed: int, units: int = 30) -> Dispatch:
     """The same, and output may change by 30% of capacity an hour."""
     problem = day(segments, seed, units)
@@ -150,19 +153,8 @@ def two_commodities(segments: int, seed: int, nodes: int = 5) -> TwoCommodities:
     return TwoCommodities(supply, demand, lines, lines, price * load**power)
 
 
-@dataclass(frozen=True)
-class Family:
-    generate: Callable[[int, int], Problem]
-    sizes: tuple[int, ...]
-
-
-FAMILIES = {
-    "transport": Family(transport, (4, 16, 64)),
-    "transport with jumps": Family(transport_with_jumps, (4, 16)),
-    "valve point": Family(valve_point, (32, 256, 1024)),
-    "day": Family(day, (8,)),
-    "day with ramps": Family(day_with_ramps, (4,)),
-    "day on/off": Family(day_on_off, (4,)),
-    "convex fleet": Family(convex_fleet, (8,)),
-    "two commodities": Family(two_commodities, (4, 6)),
-}
+def two_commodities_with_a_hole(segments: int, seed: int, nodes: int = 3) -> TwoCommodities:
+    """No arc can be full of the first good alone, so the grid lacks a corner."""
+    problem = two_commodities(segments, seed, nodes)
+    problem.cost[..., -1, 0] = np.nan
+    return problem

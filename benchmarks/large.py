@@ -1,7 +1,8 @@
 """Time and memory of ``pwl.solve`` on large models: ``python -m benchmarks.large``.
 
-Each run has a fresh process. Memory is its peak, Python and the libraries included. The year has
-real heat rates, and so needs the published instances.
+Each run has a fresh process. ``megabytes`` is its peak, of which Python and the libraries, Pyomo
+among them, took ``megabytes_before``. The year has real heat rates, and so needs the published
+instances.
 """
 
 import multiprocessing
@@ -18,9 +19,10 @@ import pwl
 from benchmarks import families, published
 from benchmarks.contenders import GAP, with_pwl
 from benchmarks.problems import Problem
+from benchmarks.schedule import SEEDS
 from pwl.book.measurements import RESULTS
 
-SEEDS, LIMIT = range(100, 105), 60
+LIMIT = 60
 MODELS: dict[str, Callable[[int], Problem]] = {
     "876 hours": partial(published.heat_rates, 30, hours=876),
     "8,760 hours": partial(published.heat_rates, 30, hours=8760),
@@ -31,9 +33,13 @@ MODELS: dict[str, Callable[[int], Problem]] = {
 SHORT_LIMITS = [("8,760 hours", limit) for limit in (2, 5, 8)]
 
 
+def peak_megabytes() -> int:
+    return round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6)
+
+
 def measure(name: str, limit: float, seed: int) -> dict[str, Any]:
     pwl.solve(with_pwl(families.valve_point(4, 0), "auto"))  # so that imports are not timed
-    problem, start = MODELS[name](seed), time.perf_counter()
+    before, problem, start = peak_megabytes(), MODELS[name](seed), time.perf_counter()
     model, built = with_pwl(problem, "auto"), time.perf_counter()
     result = pwl.solve(model, gap=GAP, time_limit=limit, threads=1, progress=False)
     return {
@@ -42,7 +48,8 @@ def measure(name: str, limit: float, seed: int) -> dict[str, Any]:
         "seed": seed,
         "build": round(built - start, 2),
         "solve": round(time.perf_counter() - built, 2),
-        "megabytes": round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6),
+        "megabytes": peak_megabytes(),
+        "megabytes_before": before,
         "status": result.status,
         "gap": result.gap,
     }

@@ -43,6 +43,10 @@ def two_commodities(segments: int, network: int) -> TwoCommodities:
     return TwoCommodities(supply, demand, x[..., 0], y[..., 0, :], cost)
 
 
+def fixed_charge_names() -> list[str]:
+    return sorted(set(table("fixed_charge_nodes").instance))
+
+
 def fixed_charge(name: str) -> FixedCharge:
     """An instance of Mittelmann's set, such as ``ran10x10a``."""
     nodes = table("fixed_charge_nodes").query(f"instance == '{name}'").sort_values("node")

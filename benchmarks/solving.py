@@ -1,6 +1,6 @@
-"""Time every contender on every family: ``python -m benchmarks.solving``.
+"""Time the contenders of ``benchmarks.schedule``: ``python -m benchmarks.solving``.
 
-Each run is appended to ``unfinished.csv``, so an interrupted benchmark resumes where it stopped.
+Each run is added to ``unfinished.csv``, so an interrupted benchmark resumes where it stopped.
 When all are done and their optima agree, the file replaces the results in ``pwl/book/results``.
 """
 
@@ -14,87 +14,49 @@ import os
 import platform
 import time
 import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 from tqdm import tqdm
 
-from benchmarks import families, published
-from benchmarks.contenders import CONTENDERS, GAP, PEERS, entrants
-from benchmarks.problems import Problem
+from benchmarks import effort, families, published, schedule
+from benchmarks.contenders import CONTENDERS, GAP, PEERS
+from benchmarks.schedule import Run
 from pwl.book.measurements import RESULTS
 
 UNFINISHED = Path(__file__).parent / "unfinished.csv"
-# Seeds below 100 are for tuning, so that these stay a fair test.
-SEEDS = [100, 101]
-# The others run on the first seed only, unless --everything is given.
-MAIN = {"pwl.solve", *PEERS, "auto", "mc", "incr", "log", "lp"}
-PUBLISHED = {
-    "published transport": [(published.transport, k, 3) for k in (8, 32)],
-    "published valve point": [(published.valve_point, 256, units) for units in (13, 40)],
-    "published two commodities": [(published.two_commodities, 4, 2)],
-}
+# Pyomo's MC takes no jumps, and its LOG only a power of two of segments.
+REFUSALS = "step function", "(2^n)+1"
+COUNTS = ["nodes", "own_nodes", "iterations", "nonzeros"]
+COLUMNS = [*Run._fields, "time_limit", "status", "seconds", "objective", "bound"]
+COLUMNS += ["first_bound", "root_bound", *COUNTS]
 
 
-class Run(NamedTuple):
-    family: str
-    segments: int
-    seed: int
-    contender: str
-
-
-def schedule(seeds: list[int], everything: bool) -> Iterator[tuple[Run, Callable[[], Problem]]]:
-    for seed in seeds:
-        cases = [
-            (name, family.generate, segments, seed, everything or seed == seeds[0])
-            for name, family in families.FAMILIES.items()
-            for segments in family.sizes
-        ]
-        if seed == seeds[0] and published.FOLDER.is_dir():
-            cases += [(name, *case, everything) for name, own in PUBLISHED.items() for case in own]
-        for name, generate, segments, number, everyone in cases:
-            make = partial(generate, segments, number)
-            for contender in entrants(make()):
-                if everyone or contender in MAIN or name == "published two commodities":
-                    yield Run(name, segments, number, contender), make
-
-
-def hopeless(run: Run, done: list[dict[str, Any]]) -> bool:
-    """Whether the contender ran out of time on this seed with fewer segments."""
-    return run.contender != "pwl.solve" and any(
-        (row["family"], row["seed"], row["contender"]) == (run.family, run.seed, run.contender)
-        and row["status"] == "time_limit"
-        for row in done
-    )
-
-
-def time_one(run: Run, problem: Problem, limit: float) -> dict[str, Any]:
+def time_one(run: Run, limit: float) -> dict[str, Any]:
+    problem = run.problem()
+    watch = effort.of_the_search if run.contender == "pwl.solve" else effort.of_one_mip
     gc.collect()
-    start = time.perf_counter()
     try:
-        finished, objective, bound = CONTENDERS[run.contender](problem, limit)
+        with watch() as work:
+            start = time.perf_counter()
+            finished, objective, bound = CONTENDERS[run.contender](problem, limit)
+            seconds = round(time.perf_counter() - start, 3)
     except ValueError as error:
-        if "step function" not in str(error):  # Pyomo's MC does not take jumps
+        if not any(words in str(error) for words in REFUSALS):
             raise
         return {"status": "refused"}
-    return {
-        "status": "optimal" if finished else "time_limit",
-        "seconds": round(time.perf_counter() - start, 3),
-        "objective": objective,
-        "bound": bound,
-    }
+    status = "optimal" if finished else "time_limit" if seconds >= 0.9 * limit else "failed"
+    return {"status": status, "seconds": seconds, "objective": objective, "bound": bound, **work}
 
 
-def check_agreement(table: pd.DataFrame) -> None:
-    """No bound may pass anyone's solution, and the finished optima must lie within the gap."""
-    for instance, runs in table.groupby(["family", "segments", "seed"]):
-        best, optima = runs.objective.min(), runs.objective[runs.status == "optimal"]
-        if runs.bound.max() > best * (1 + 1e-6) or (optima > best * (1 + 1.01 * GAP)).any():
-            raise SystemExit(f"The contenders disagree on {instance}:\n{runs}")
+def disagreements(table: pd.DataFrame) -> pd.DataFrame:
+    """The runs whose bound passes someone's solution, or whose optimum is outside the gap."""
+    best = table.groupby(["family", "segments", "seed"]).objective.transform("min")
+    bound = table[["bound", "first_bound", "root_bound"]].max(axis=1)
+    is_off = (table.status == "optimal") & (table.objective > best + 1.01 * GAP * best.abs())
+    return table[is_off | (bound > best + 1e-6 * best.abs()) | (table.status == "failed")]
 
 
 def machine(limit: float) -> dict[str, Any]:
@@ -111,34 +73,58 @@ def machine(limit: float) -> dict[str, Any]:
     }
 
 
+def save(rows: list[dict[str, Any]], path: Path) -> None:
+    """In one step, so that an interruption cannot cut the file short."""
+    table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(COUNTS, "Int64"))
+    table.to_csv(draft := path.with_suffix(".part"), index=False, float_format="%.10g")
+    draft.replace(path)
+
+
+def earlier_runs(limit: float, again: list[str]) -> dict[Run, dict[str, Any]]:
+    """Those of an unfinished benchmark. To time some contenders ``again``, those of the record."""
+    path = RESULTS / "solving.csv" if again and not UNFINISHED.exists() else UNFINISHED
+    if path != UNFINISHED and json.loads((RESULTS / "machine.json").read_text()) != machine(limit):
+        raise SystemExit("The record is of another machine, limit or versions. Leave out --again.")
+    rows = pd.read_csv(path).to_dict("records") if path.exists() else []
+    if any(row["time_limit"] != limit for row in rows):
+        raise SystemExit(f"{path} was run with another time limit. Delete it to start anew.")
+    kept = (row for row in rows if row["contender"] not in again)
+    return {Run(*(row[field] for field in Run._fields)): row for row in kept}
+
+
+def record(runs: list[Run], limit: float, again: list[str]) -> None:
+    done = earlier_runs(limit, again)
+    left = [run for run in runs if run not in done]
+    for run in (bar := tqdm(left, initial=len(runs) - len(left), total=len(runs), unit="run")):
+        bar.set_postfix_str(f"{run.family} {run.segments}: {run.contender}")
+        done[run] = {**run._asdict(), "time_limit": limit, **time_one(run, limit)}
+        save(list(done.values()), UNFINISHED)
+
+    rows = [done[run] for run in runs]
+    if len(wrong := disagreements(pd.DataFrame(rows, columns=COLUMNS))):
+        raise SystemExit(f"These runs failed, or disagree with the others:\n{wrong.to_string()}")
+    save(rows, RESULTS / "solving.csv")
+    (RESULTS / "machine.json").write_text(json.dumps(machine(limit), indent=2) + "\n")
+    UNFINISHED.unlink(missing_ok=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--time-limit", type=float, default=15, help="seconds a solve")
-    parser.add_argument("--seeds", type=int, nargs="+", default=SEEDS)
-    parser.add_argument("--everything", action="store_true", help="skip no run")
+    parser.add_argument("--time-limit", type=float, default=60, help="seconds a solve")
+    parser.add_argument(
+        "--again",
+        nargs="+",
+        default=[],
+        choices=CONTENDERS,
+        metavar="CONTENDER",
+        help="time these anew and keep the other results; to resume, leave this out",
+    )
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     logging.disable(logging.ERROR)
     for contender in ("pwl.solve", *PEERS, "sos2"):  # so that imports are not timed
         CONTENDERS[contender](families.transport(4, 0, nodes=2), options.time_limit)
-
-    done = pd.read_csv(UNFINISHED).to_dict("records") if UNFINISHED.exists() else []
-    if any(row["time_limit"] != options.time_limit for row in done):
-        raise SystemExit(f"{UNFINISHED} was run with another time limit. Delete it to start anew.")
-    seen = {Run(*(row[field] for field in Run._fields)) for row in done}
-    runs = [entry for entry in schedule(options.seeds, options.everything) if entry[0] not in seen]
-    for run, make in (
-        bar := tqdm(runs, initial=len(seen), total=len(seen) + len(runs), unit="run")
-    ):
-        bar.set_postfix_str(f"{run.family} {run.segments}: {run.contender}")
-        skip = hopeless(run, done) and not options.everything
-        result = {"status": "skipped"} if skip else time_one(run, make(), options.time_limit)
-        done.append({**run._asdict(), "time_limit": options.time_limit, **result})
-        pd.DataFrame(done).to_csv(UNFINISHED, index=False)
-
-    check_agreement(pd.DataFrame(done))
-    UNFINISHED.replace(RESULTS / "solving.csv")
-    (RESULTS / "machine.json").write_text(json.dumps(machine(options.time_limit), indent=2) + "\n")
+    record(list(schedule.runs(published.FOLDER.is_dir())), options.time_limit, options.again)
 
 
 if __name__ == "__main__":

@@ -51,6 +51,7 @@ PINNED = {
 
 @every_method
 @pytest.mark.parametrize("case", PINNED)
+@pytest.mark.slow
 def test_y_has_one_value(method, case):
     f, at, expected = PINNED[case]
     m, _, y, _ = linked(f, at, method=method)
@@ -68,6 +69,7 @@ def test_y_has_one_value(method, case):
         ([0, 3, 6, 9], [0, 9, 36, 81], 6, 9, 36),
     ],
 )
+@pytest.mark.slow
 def test_one_sided(method, xs, ys, low, high, expected):
     for sense, sign, direction in ((">=", 1, "min"), ("<=", -1, "max")):
         m, _, y, _ = linked(

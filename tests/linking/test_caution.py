@@ -40,6 +40,7 @@ def test_the_warning_comes_before_anything_is_built(m, method, f, message):
 @pytest.mark.parametrize(
     ("f", "at", "least"), [(tariff(5e3), 300, 70), (threshold(49900), 50000, 100)]
 )
+@pytest.mark.slow
 def test_the_remedies_work_in_a_plain_solve(method, f, at, least):
     m, _, y, _ = linked(f, at, method=method)
     m.add_objective(y)

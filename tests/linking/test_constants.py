@@ -24,6 +24,7 @@ def storage(first_level, sense="max", **options):
 
 @every_method
 @pytest.mark.parametrize("sense", ["min", "max"])
+@pytest.mark.slow
 def test_a_first_hour_that_is_a_constant(method, sense):
     assert storage(6, sense, method=method) == pytest.approx(2 + 2 + 1)
     assert storage(0, sense, method=method, where=True) == pytest.approx(3 + 3 + 2)

@@ -26,6 +26,7 @@ def fleet_model(method, index=None, **options):
 
 
 @every_method
+@pytest.mark.slow
 def test_copy_and_netcdf(method, tmp_path):
     m, _ = fleet_model(method)
     with warnings.catch_warnings():

@@ -167,6 +167,7 @@ def test_a_tiny_cost_can_make_a_model_unbounded(method, sign):
 @every_method
 @both_ways
 @pytest.mark.parametrize("most", [1e6, np.inf])
+@pytest.mark.slow
 def test_a_semi_continuous_variable_above_1e5(method, solve, most):
     m = linopy.Model()
     x, y, buy = (

@@ -44,6 +44,7 @@ def test_against_a_plain_solve(seed, no_fallback, monkeypatch):
         (families.reservoirs(4, 0, dams=2), "incr"),
     ],
 )
+@pytest.mark.slow
 def test_benchmark_families(problem, method, no_fallback):
     reference = built(problem, method)
     assert plain_solve(reference) == "optimal"
@@ -80,7 +81,7 @@ def test_long_curves_are_searched_on_a_few_points_first(no_fallback, monkeypatch
 @pytest.mark.parametrize("method", ["incr", "mc", "log"])
 def test_a_large_model_is_finished_without_its_lp(method, switched, no_fallback, monkeypatch):
     monkeypatch.setattr(attempts, "CHEAP_LP", 0)
-    monkeypatch.setattr(choice, "_with_integers", lambda graph: (method, "it is being tested"))
+    monkeypatch.setattr(choice, "_for_curves", lambda graph: (method, "it is being tested"))
     f = pwl.Curve(padded([[1, 3, 3, 6, 10], [2, 4, 8]]), padded([[6, 2, 4, 8, 7], [1, 5, 6]]))
     m = linopy.Model()
     x, on = (

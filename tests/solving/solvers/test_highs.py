@@ -60,7 +60,7 @@ def test_highs_own_option_called_solver(algorithm, capfd):
     assert re.search(r"Objective value +: +-30", log)
 
 
-def test_a_quadratic_objective_with_integers():
+def test_a_quadratic_objective_for_curves():
     def model(sense):
         m, x, y, _ = linked(V, 0, 30, sense=sense)
         z = m.add_variables()

@@ -32,6 +32,7 @@ def best():
 @free_solvers
 @both_signs
 @pytest.mark.parametrize("method", ["cc", "sos2"])
+@pytest.mark.slow
 def test_a_loose_gap_reports_the_solvers_own_bound(solver, sign, method, best):
     result = pwl.solve(hard(sign, method), solver=solver, gap=0.5)
     assert result.status == "optimal" and 1e-3 < result.gap <= 0.5
