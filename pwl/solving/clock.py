@@ -123,7 +123,8 @@ class Clock:
         except BaseException:
             # HiGHS cannot be stopped inside the first LP of a MIP. It stops unheeded after that.
             self.interrupted = True
-            wait([future], timeout=0.3)
+            if not wait([future], timeout=0.3).done:
+                atexit.register(worker.join, 5)  # as above, but the user wants to leave
             raise
         return future.result()
 

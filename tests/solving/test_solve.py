@@ -115,10 +115,15 @@ def test_ctrl_c_does_not_wait_for_a_solver_that_cannot_be_stopped(monkeypatch):
     m, _, y, _ = linked(F, 5, method="cc")
     m.add_objective(y)
     monkeypatch.setattr(Solver, "solve", deaf)
+    at_exit = []
+    monkeypatch.setattr(clock.atexit, "register", lambda *call: at_exit.append(call))
     with pytest.raises(KeyboardInterrupt):
         pwl.solve(m)
     assert not ended.is_set()
     released.set()
+    ((join, seconds),) = at_exit  # Python aborts if it ends under HiGHS
+    join(seconds)
+    assert ended.is_set()
 
 
 @pytest.mark.parametrize("sense", ["min", "max"])
