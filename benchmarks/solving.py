@@ -47,7 +47,9 @@ def time_one(run: Run, limit: float) -> dict[str, Any]:
         if not any(words in str(error) for words in REFUSALS):
             raise
         return {"status": "refused"}
-    status = "optimal" if finished else "time_limit" if seconds >= 0.9 * limit else "failed"
+    if not finished and seconds < 0.9 * limit:  # Pyomo swallows Ctrl-C
+        raise SystemExit(f"{run} was interrupted, or failed. It is not recorded.")
+    status = "optimal" if finished else "time_limit"
     return {"status": status, "seconds": seconds, "objective": objective, "bound": bound, **work}
 
 
@@ -56,7 +58,7 @@ def disagreements(table: pd.DataFrame) -> pd.DataFrame:
     best = table.groupby(["family", "segments", "seed"]).objective.transform("min")
     bound = table[["bound", "first_bound", "root_bound"]].max(axis=1)
     is_off = (table.status == "optimal") & (table.objective > best + 1.01 * GAP * best.abs())
-    return table[is_off | (bound > best + 1e-6 * best.abs()) | (table.status == "failed")]
+    return table[is_off | (bound > best + 1e-6 * best.abs())]
 
 
 def machine(limit: float) -> dict[str, Any]:
@@ -82,18 +84,25 @@ def save(rows: list[dict[str, Any]], path: Path) -> None:
 
 def earlier_runs(limit: float, again: list[str]) -> dict[Run, dict[str, Any]]:
     """Those of an unfinished benchmark. To time some contenders ``again``, those of the record."""
-    path = RESULTS / "solving.csv" if again and not UNFINISHED.exists() else UNFINISHED
-    if path != UNFINISHED and json.loads((RESULTS / "machine.json").read_text()) != machine(limit):
-        raise SystemExit("The record is of another machine, limit or versions. Leave out --again.")
-    rows = pd.read_csv(path).to_dict("records") if path.exists() else []
-    if any(row["time_limit"] != limit for row in rows):
-        raise SystemExit(f"{path} was run with another time limit. Delete it to start anew.")
-    kept = (row for row in rows if row["contender"] not in again)
+    if UNFINISHED.exists():
+        path, setting, remedy = UNFINISHED, UNFINISHED.with_suffix(".json"), "Delete it"
+    elif again:
+        path, setting = RESULTS / "solving.csv", RESULTS / "machine.json"
+        remedy = "Leave out --again"
+    else:
+        return {}
+    if not setting.exists() or json.loads(setting.read_text()) != machine(limit):
+        raise SystemExit(
+            f"{path} is of another machine, time limit or versions. {remedy} to start anew."
+        )
+    kept = (row for row in pd.read_csv(path).to_dict("records") if row["contender"] not in again)
     return {Run(*(row[field] for field in Run._fields)): row for row in kept}
 
 
 def record(runs: list[Run], limit: float, again: list[str]) -> None:
     done = earlier_runs(limit, again)
+    setting = UNFINISHED.with_suffix(".json")
+    setting.write_text(json.dumps(machine(limit), indent=2) + "\n")
     left = [run for run in runs if run not in done]
     for run in (bar := tqdm(left, initial=len(runs) - len(left), total=len(runs), unit="run")):
         bar.set_postfix_str(f"{run.family} {run.segments}: {run.contender}")
@@ -102,9 +111,9 @@ def record(runs: list[Run], limit: float, again: list[str]) -> None:
 
     rows = [done[run] for run in runs]
     if len(wrong := disagreements(pd.DataFrame(rows, columns=COLUMNS))):
-        raise SystemExit(f"These runs failed, or disagree with the others:\n{wrong.to_string()}")
+        raise SystemExit(f"These runs disagree with the others:\n{wrong.to_string()}")
     save(rows, RESULTS / "solving.csv")
-    (RESULTS / "machine.json").write_text(json.dumps(machine(limit), indent=2) + "\n")
+    setting.replace(RESULTS / "machine.json")
     UNFINISHED.unlink(missing_ok=True)
 
 

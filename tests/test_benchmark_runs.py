@@ -62,8 +62,11 @@ def test_it_resumes_where_it_was_interrupted(timed, monkeypatch, tmp_path):
         patch.setattr(solving, "time_one", interrupted)
         solving.record(RUNS, 60, [])
     assert not (tmp_path / "solving.csv").exists()
-    with pytest.raises(SystemExit, match="another time limit"):
+    with pytest.raises(SystemExit, match="time limit"):
         solving.record(RUNS, 30, [])
+    with monkeypatch.context() as patch, pytest.raises(SystemExit, match="another machine"):
+        patch.setattr(solving.os, "cpu_count", lambda: 1000)
+        solving.record(RUNS, 60, [])
     solving.record(RUNS, 60, [])
     assert timed == RUNS and not solving.UNFINISHED.exists()
     assert pd.read_csv(tmp_path / "solving.csv").seconds.tolist() == [1, 2, 3, 4]
@@ -78,9 +81,7 @@ def test_one_contender_can_be_timed_again(timed, tmp_path):
         solving.record(RUNS, 60, ["pwl.solve"])
 
 
-@pytest.mark.parametrize(
-    "fault", [{"objective": -4.99}, {"bound": -4.99}, {"first_bound": -4.99}, {"status": "failed"}]
-)
+@pytest.mark.parametrize("fault", [{"objective": -4.99}, {"bound": -4.99}, {"first_bound": -4.99}])
 def test_a_run_that_disagrees_stops_the_record(timed, monkeypatch, tmp_path, fault):
     right = solving.time_one
     monkeypatch.setattr(
@@ -91,6 +92,14 @@ def test_a_run_that_disagrees_stops_the_record(timed, monkeypatch, tmp_path, fau
     with pytest.raises(SystemExit, match="disagree"):
         solving.record(RUNS, 60, [])
     assert not (tmp_path / "solving.csv").exists()
+
+
+def test_a_run_that_ends_early_with_no_optimum_is_not_recorded(monkeypatch, tmp_path):
+    monkeypatch.setattr(solving, "UNFINISHED", tmp_path / "unfinished.csv")
+    monkeypatch.setitem(solving.CONTENDERS, "pwl.solve", lambda *_: (False, np.inf, -np.inf))
+    with pytest.raises(SystemExit, match="interrupted, or failed"):
+        solving.record(RUNS, 60, [])
+    assert not solving.UNFINISHED.exists()
 
 
 def test_the_contest_has_five_fresh_seeds():
