@@ -107,7 +107,8 @@ def test_ctrl_c_does_not_wait_for_a_solver_that_cannot_be_stopped(monkeypatch):
     released, ended = threading.Event(), threading.Event()
 
     def deaf(*_, **__):
-        _thread.interrupt_main()
+        if not released.is_set():  # a failed solve is tried again
+            _thread.interrupt_main()
         released.wait(60)
         ended.set()
         raise SolverError
