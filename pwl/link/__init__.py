@@ -149,7 +149,8 @@ class Link:
         Each coordinate is measured as a share of its range, and the largest counts, so 1e-6
         means a millionth of the curve's width or height. Far points are left out of that range,
         and it shrinks for a step too short for its rise, and near the start of a range over 10,000,
-        so that none of these can hide an error. It is 0 for a masked entity.
+        so that none of these can hide an error. Where a curve's x is data, y is measured at that x.
+        It is 0 for a masked entity.
         """
         return self._record.entities.wrap(errors(self._model, self._current), "error")
 

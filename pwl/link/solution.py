@@ -80,14 +80,30 @@ def distances(
         local = np.minimum(np.where(is_endless, np.inf, axis.unit), detail + 1e-5 * np.abs(value))
         units.append(np.maximum(local, 1e-9 * np.abs(axis.origin * axis.factor)))
     nearest = np.full(graph.mesh.cells.mask.shape, np.inf)
+    leeway = _leeway_of_data(graph, per_unit, units) if graph.has_data_for_x.any() else None
     for place in graph.mesh.places_near(per_unit, units):
         misses = [
             axis.shortfall(value[:, None] - size[:, None] * at)
             * (axis.present / (unit * weight))[:, None]
             for axis, value, at, unit in zip(graph.axes, target, place, units, strict=True)
         ]
+        if leeway is not None:
+            misses.append(np.where(np.abs(place[0] - per_unit[0][:, None]) > leeway, np.inf, 0))
         nearest = np.minimum(nearest, np.max(misses, axis=0))
     if graph.is_sized:  # the rows that tie a switched size to the scale have a big M
         miss = np.abs(size - graph.size.value(solution) * (graph.on.value(solution) > 0.5))
         nearest = np.maximum(nearest, (miss / weight)[:, None])
     return np.where(graph.mesh.cells.mask, nearest, np.inf)
+
+
+def _leeway_of_data(graph: Graph[Mesh], target: Arrays, units: Arrays) -> np.ndarray:
+    """How far x may move to meet its curve, as a column; infinite unless x is data.
+
+    Data gets only what it needs to reach the curve at all. Given a tolerance, it would climb a
+    steep segment or cross a jump, and y would be near the curve but far from f(x).
+    """
+    x, axis = target[0], graph.inputs[0]
+    moves = [np.abs(place[0] - x[:, None]) for place in graph.mesh.places_near(target, units)]
+    least = np.where(graph.mesh.cells.mask, np.min(moves, axis=0), np.inf).min(axis=1)
+    rounding = 1e-15 * (np.abs(x) + np.abs(axis.origin * axis.factor))
+    return np.where(graph.has_data_for_x, least + rounding, np.inf)[:, None]

@@ -161,6 +161,13 @@ class Graph(Perspective, Generic[M]):
         """Whether each entity is on one of its finite segments, or off, as the searches assume."""
         return len(self.inputs) == 1 and not (self.is_sized or self.mesh.endless.any())
 
+    @cached_property
+    def has_data_for_x(self) -> np.ndarray:
+        """The entities on a curve at a place that is known before the solve."""
+        x = self.inputs[0]
+        varies = (x.given or x.expression).varies | self.is_sized | (len(self.inputs) > 1)
+        return np.broadcast_to(~varies, self.rows.shape)
+
     @property
     def inputs(self) -> list[Axis]:
         return self.axes[: self.mesh.n_inputs]

@@ -60,7 +60,10 @@ def _off_curve(translation: Translation, values: np.ndarray) -> tuple[str, str]:
             )
             miss = f"The solution of {link} is off the curve by {error.max():.2g} of its range"
             if translation.is_as_built(block):
-                return f"{miss}. Move far points in, and widen very short segments and gaps.", ""
+                advice = "Move far points in, and widen very short segments and gaps."
+                if block.graph.has_data_for_x[error.argmax()]:
+                    advice += " Here x is data: if it is meant to be on a breakpoint, round it."
+                return f"{miss}. {advice}", ""
             remark = f"{miss}, for the link was relaxed or edited."
     return "", remark
 

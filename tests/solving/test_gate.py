@@ -317,3 +317,38 @@ def test_compute_infeasibilities(method):
     assert (pwl.solve(m).status, snapshot(m)) == ("infeasible", before)
     assert m.compute_infeasibilities() == [int(row.labels) for row in rows[:2]]
     assert plain_solve(m) == "infeasible"
+
+
+@every_method
+@pytest.mark.filterwarnings("ignore::pwl.ToleranceWarning")
+@pytest.mark.parametrize("top", [1e6, 1e9, 1e12])
+def test_data_does_not_creep_up_a_wall(method, top):
+    m = linopy.Model()
+    y = pwl.add(m, pwl.Curve([1, 6, 8], [4, -22, top]), 6.0, method=method).y
+    m.add_objective(y)
+    assert (pwl.solve(m).status, y.solution) == ("optimal", pytest.approx(-22))
+    m.add_constraints(y >= -21.75)
+    assert pwl.solve(m).status in ("infeasible", "inaccurate")
+
+
+STEP = pwl.Curve([0, 1000, 1000, 10_000], [0, 100, 500, 900])
+
+
+@every_method
+@pytest.mark.parametrize("past", [1e-6, 1e-9])
+def test_data_just_past_a_jump_is_not_taken_for_the_jump(method, past, recwarn):
+    m = linopy.Model()
+    m.add_objective(pwl.add(m, STEP, 1000 + past, method=method).y)
+    result = pwl.solve(m)
+    assert result.objective == pytest.approx(500)
+    assert result.status == "optimal" or "x is data" in str(recwarn.pop().message)
+
+
+@pytest.mark.parametrize(
+    ("x", "least"), [(1000, 100), (np.nextafter(1000, 2000), 100), (10_000 + 1e-9, 900)]
+)
+def test_data_may_miss_a_jump_by_rounding_or_an_end_by_a_tolerance(x, least):
+    m = linopy.Model()
+    m.add_objective(pwl.add(m, STEP, x).y)
+    result = pwl.solve(m)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(least))

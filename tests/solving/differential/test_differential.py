@@ -84,8 +84,12 @@ def test_a_case_that_was_once_wrong(seed):
 
 @pytest.mark.parametrize(
     "seed",
-    [1_002_165, 1_026_510],
-    ids=["data just off a vast segment, with a size", "a switched size that bridges a short step"],
+    [1_002_165, 1_018_355, 1_026_510],
+    ids=[
+        "data just off a vast segment, with a size",
+        "data at the foot of a wall",
+        "a switched size that bridges a short step",
+    ],
 )
 def test_a_case_that_was_once_wrong_and_may_be_too_hard(seed):
     assert judge(seed) in (*RIGHT, "inaccurate")
