@@ -44,7 +44,7 @@ class Findings:
     @property
     def bound(self) -> float:
         """Infinite if the model is infeasible."""
-        ceiling = self.objective + 1e-6 * (1 + abs(self.objective))
+        ceiling = self.objective + 1e-6 * (1 + abs(self.objective)) + 1e-15 * self._terms
         bound = max((b for b in self._bounds if b <= ceiling), default=-np.inf)
         return self.objective if bound >= self.objective - 1e-14 * self._terms else bound
 

@@ -9,6 +9,7 @@ import pytest
 
 import pwl
 from pwl.solving import attempts, careful
+from pwl.solving.findings import Findings
 from pwl.solving.program import Outcome
 from pwl.solving.solvers.highs import Solver
 from pwl.solving.translation import Translation
@@ -100,6 +101,20 @@ def test_a_bad_point_at_a_limit_is_no_solution(monkeypatch, no_repair):
         True,
         "warning",
     )
+
+
+def test_a_bound_is_not_beaten_by_rounding_in_terms_that_cancel():
+    m = linopy.Model()
+    bought, sold = (m.add_variables(1, 1, name=name) for name in ("bought", "sold"))
+    m.add_objective(bought - sold)
+    translation = Translation(m)
+    translation.program.cost[:] = 1e17, -1e17
+    findings = Findings(translation, gap=1e-4, absolute_gap=0, duals=False)
+    assert findings.offer(Outcome("optimal", values=np.ones(2)))
+    findings.claim(1e6)
+    assert not findings.settled
+    findings.claim(np.spacing(1e17))
+    assert (findings.settled, findings.bound) == (True, 0)
 
 
 @pytest.mark.parametrize("bound", [44, 46])
