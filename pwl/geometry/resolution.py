@@ -58,7 +58,8 @@ def steep_steps(x: np.ndarray, y: np.ndarray, width: np.ndarray, height: np.ndar
 def rise_within(x: np.ndarray, y: np.ndarray, width: np.ndarray) -> np.ndarray:
     """The size of y over ``width``: the most that one step changes it, unless that is all but 0."""
     step, rise = np.diff(x), np.abs(np.diff(y))
-    within = np.where(step > width[:, None], ratio(rise * width[:, None], step), rise)
+    run = np.minimum(width[:, None], step)
+    within = np.where(step > run, ratio(rise * run, step), rise)
     most = np.max(
         [within.max(axis=1, initial=0), np.abs(y).min(axis=1), 1e-7 * np.ptp(y, axis=1)], axis=0
     )

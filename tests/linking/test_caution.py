@@ -7,6 +7,7 @@ import pwl
 from tests.support import (
     FEE_ON_A_PRICE,
     LOG,
+    along,
     every_method,
     file_solve,
     linked,
@@ -58,3 +59,10 @@ def test_lines_to_a_far_point_need_no_warning():
 def test_ordinary_curves_draw_no_warning(fn, count):
     xs = np.linspace(-2 * np.pi, 2 * np.pi, count)
     assert linked(pwl.Curve(xs, fn(xs)), 1, method="incr")[3].size.continuous == count - 1
+
+
+def test_a_short_curve_beside_a_far_point_draws_no_warning_from_numpy():
+    f = pwl.Curve.stack({"far": tariff(1e8), "short": pwl.Curve([0, 1], [0, 1])}, "unit")
+    with pytest.warns(pwl.ToleranceWarning) as caught:
+        linked(f, along("unit", [0, 0], ["far", "short"]))
+    assert {warning.category for warning in caught} == {pwl.ToleranceWarning}
