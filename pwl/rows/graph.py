@@ -56,6 +56,11 @@ class Axis:
         )
 
     @property
+    def unscaled(self) -> Linear:
+        """The expression in the user's units."""
+        return self.given or self.expression
+
+    @property
     def original(self) -> np.ndarray:
         """The points in the user's units."""
         return self.points / self.factor[:, None] + self.origin[:, None]
@@ -164,8 +169,7 @@ class Graph(Perspective, Generic[M]):
     @cached_property
     def has_data_for_x(self) -> np.ndarray:
         """The entities on a curve at a place that is known before the solve."""
-        x = self.inputs[0]
-        varies = (x.given or x.expression).varies | self.is_sized | (len(self.inputs) > 1)
+        varies = self.inputs[0].unscaled.varies | self.is_sized | (len(self.inputs) > 1)
         return np.broadcast_to(~varies, self.rows.shape)
 
     @property

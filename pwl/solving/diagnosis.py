@@ -21,7 +21,7 @@ def unreachable_curve(translation: Translation) -> str:
         record, everyone = translation.record_of[block], np.zeros(len(block.graph.rows))
         may_be_off = block.graph.on.range(*bounds)[0] + everyone < 0.5
         for axis in block.graph.axes:
-            low, high = ((axis.given or axis.expression) + everyone).range(*bounds)
+            low, high = (axis.unscaled + everyone).range(*bounds)
             # Under an inequality, only one end of y's range can keep it from the curve.
             least = np.where(axis.sense == ">=", -np.inf, low)
             most = np.where(axis.sense == "<=", np.inf, high)

@@ -33,7 +33,7 @@ def _cells(graph: Graph[Any], known: np.ndarray) -> np.ndarray:
     """The cell nearest to each entity's inputs. Its outputs may be out of date."""
     everyone = np.zeros(len(graph.rows))
     size = graph.size.value(known) + everyone
-    given = [(axis.given or axis.expression).value(known) + everyone for axis in graph.inputs]
+    given = [axis.unscaled.value(known) + everyone for axis in graph.inputs]
     if not graph.is_sized:  # it is on if x is not 0
         away = [
             np.abs(x) * a.factor > 1e-6 * a.detail for x, a in zip(given, graph.inputs, strict=True)

@@ -21,9 +21,7 @@ class SizedUnits:
     ) -> None:
         self._axes, count = block.graph.axes, len(block.graph.rows)
         self._size = abs(matrix(block.graph.size, count)[0])
-        self._operands = [
-            abs(matrix(axis.given or axis.expression, count)[0]) for axis in self._axes
-        ]
+        self._operands = [abs(matrix(axis.unscaled, count)[0]) for axis in self._axes]
 
     def ratios(self) -> sparse.csr_array:
         """Rows whose terms are of one size, to pass units along."""
