@@ -22,7 +22,7 @@ from pwl.rows.builder import Block
 from pwl.rows.graph import Graph
 from pwl.typing import Method
 
-SHORT, LONG, MANY_SIMPLICES = 32, 100, 250
+SHORT, LONG = 32, 100
 # MC's rows hold slopes. Past this multiple of the curve's own, they magnify the tolerances.
 STEEP = 1e4
 
@@ -108,9 +108,7 @@ def _require_exact(graph: Graph[Any], entities: Entities) -> None:
 def _for_surfaces(graph: Graph[Simplices]) -> tuple[Method, str]:
     if isinstance(graph.mesh, FullGrid):
         return "log", "a surface has many simplices, and log needs the fewest binaries"
-    if graph.is_sized or graph.mesh.cell_count.mean() > MANY_SIMPLICES:
-        return "dlog", "there is no full grid, and of the methods left dlog needs fewest binaries"
-    return "cc", "there is no full grid, and cc has the fewest variables for so few simplices"
+    return "dlog", "there is no full grid, and of the methods left dlog needs fewest binaries"
 
 
 def _for_curves(graph: Graph[Segments]) -> tuple[Method, str]:
@@ -122,7 +120,7 @@ def _for_curves(graph: Graph[Segments]) -> tuple[Method, str]:
     if _too_steep(graph):
         return "incr", "a segment is nearly vertical, and incr needs no slopes"
     if segments > SHORT:
-        return "mc", f"the curves have {SHORT} to {LONG} segments, where mc does best on HiGHS"
+        return "mc", f"the curves have {SHORT} to {LONG} segments, where log has no clear lead"
     if _has_economies_of_scale(graph):
         return "mc", "the curves are concave costs, which HiGHS solves fastest with mc"
     return "incr", "the curves are short, and a branch on incr splits one into left and right"

@@ -39,6 +39,13 @@ def test_an_equation_and_a_named_method_keep_every_binary():
     assert linked(pwl.Curve(*WAVE), 1, sense=">=", method="incr")[3].size.binary == 7
 
 
+def test_a_surface_with_no_full_grid_gets_a_logarithmic_number_of_binaries():
+    holed = pwl.Surface((range(3), range(3)), [[0, 1, 0], [1, 3, 1], [np.nan, 1, 0]])
+    m = linopy.Model()
+    link = pwl.add(m, holed, (m.add_variables(0, 2), m.add_variables(0, 2)))
+    assert (link.method, link.size.binary) == ("dlog", 3)
+
+
 @pytest.fixture
 def ragged(monkeypatch):
     """Forty short curves, of which every other is convex, and a long one in their midst."""
