@@ -2,6 +2,7 @@
 
 In the *contest* everyone runs on everything, at sizes that most can finish. The *hard* cases are
 larger or published. They set ``pwl.solve`` against a few rivals, the same for every instance.
+The *borderline* cases have curves of middling length, where the choice of ``auto`` is least clear.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -22,7 +23,8 @@ GENERAL = [method for method in pwl.METHODS if method != "lp"]
 ON_CURVES = ["pwl.solve", *PEERS, "auto", *GENERAL]
 ON_GRIDS = ["pwl.solve", "auto", *(method for method in GENERAL if REGISTRY[method].surface)]
 ON_MESHES = [name for name in ON_GRIDS if name not in GENERAL or not REGISTRY[name].needs_grid]
-RIVALS = ["pwl.solve", "linopy", "mc", "incr", "log"]
+CHOICES = ["mc", "incr", "log"]
+RIVALS = ["pwl.solve", "linopy", *CHOICES]
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,14 @@ HARD = {
         published.two_commodities, [4], ON_GRIDS, range(1, 6), True
     ),
 }
-FAMILIES = CONTEST | HARD
+BORDERLINE = {
+    "day of longer curves": Family(partial(families.day, units=3), [48], CHOICES),
+    "reservoirs with longer curves": Family(
+        lambda segments, seed: families.reservoirs(5, seed, 3, segments), [48], CHOICES
+    ),
+    "valve point of other lengths": Family(families.valve_point, [40, 80], CHOICES),
+}
+FAMILIES = CONTEST | HARD | BORDERLINE
 
 
 class Run(NamedTuple):
