@@ -25,8 +25,8 @@ def machine() -> dict[str, Any]:
 def solve_times() -> tuple[pd.DataFrame, pd.DataFrame]:
     """Seconds by instance and contender, and whether each run finished.
 
-    A run that did not finish, or was skipped after a smaller one did not, counts as the time
-    limit. One that was refused or not scheduled is NaN.
+    A run that did not finish counts as the time limit. One that was refused or not scheduled
+    is NaN.
     """
     runs = recorded("solving").query("status != 'refused'")
     finished = runs.status == "optimal"
@@ -45,7 +45,7 @@ def draw_times(seconds: pd.DataFrame, finished: pd.DataFrame) -> None:
     complete = finished.groupby(**groups).min()
     rows, columns = mean.shape
     ax = plt.subplots(figsize=(2.6 + 0.5 * columns, 1.1 + 0.33 * rows))[1]
-    ax.imshow(mean, cmap="YlOrBr", norm=LogNorm(0.3, 80), aspect="auto")
+    ax.imshow(mean, cmap="YlOrBr", norm=LogNorm(0.2, 80), aspect="auto")
     for (row, column), value in np.ndenumerate(mean.to_numpy()):
         mark = ">" if complete.iat[row, column] == 0 else ""
         text = "–" if np.isnan(value) else f"{mark}{value:.{0 if value >= 9.95 else 1}f}"
