@@ -50,7 +50,8 @@ def draw_times(seconds: pd.DataFrame, finished: pd.DataFrame) -> None:
         mark = ">" if complete.iat[row, column] == 0 else ""
         text = "–" if np.isnan(value) else f"{mark}{value:.{0 if value >= 9.95 else 1}f}"
         weight = "bold" if value == mean.iloc[row].min() and not mark else "normal"
-        ax.text(column, row, text, ha="center", va="center", fontsize=9, weight=weight)
+        ink = "white" if value > 15 else "black"
+        ax.text(column, row, text, ha="center", va="center", size=9, weight=weight, color=ink)
     ax.set_xticks(range(columns), mean.columns, rotation=40, ha="left", fontsize=10)
     ax.set_yticks(range(rows), [f"{family}, {size}" for family, size in mean.index], fontsize=10)
     ax.xaxis.tick_top()
