@@ -228,6 +228,18 @@ def test_a_tiny_limit_is_not_the_unit_of_its_variable(speck, count, end):
     assert count == 2 or not Translation(m).fragile  # many curves keep the fast search
 
 
+def test_many_fixed_charges_with_a_billion_for_no_limit():
+    demand = along("hour", 20 + 10 * np.sin(np.arange(200)))
+    with pytest.warns(pwl.ToleranceWarning):
+        m, x, y, _ = linked(pwl.Curve([0, 0, 1e9], [0, 20, 20 + 1e9]), 0 * demand, 30)
+    bought = m.add_variables(0, coords=x.coords)
+    m.add_constraints(x + bought == demand)
+    m.add_objective((y + 2.3 * bought).sum())
+    result = pwl.solve(m)
+    best = np.minimum(20 + demand, 2.3 * demand).sum()
+    assert (result.status, result.objective) == ("optimal", pytest.approx(float(best), rel=1e-4))
+
+
 @pytest.mark.parametrize("method", ["sos2", "cc", "log", "mc", "incr"])
 @pytest.mark.parametrize("far", [1e8, 1e12])
 @pytest.mark.parametrize("solver", ["highs", "scip"])

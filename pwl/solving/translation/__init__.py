@@ -19,6 +19,9 @@ from pwl.solving.translation.disjunctions import Disjunctions
 from pwl.solving.translation.sizes import SizedUnits
 from pwl.solving.translation.widening import refuse_widened_bounds
 
+# With no more curves than this, the careful search costs next to nothing.
+FEW_CURVES = 4
+
 
 class Translation:
     """A model as a well-scaled minimisation, and the way back.
@@ -47,7 +50,7 @@ class Translation:
         check_time()
         self.is_linear = m.Q is None and m.indicator_A is None
         self._is_dwarfed = False  # whether the model asks far less of a curve than its range
-        self._has_few_curves = sum(len(block.graph.rows) for block in self.blocks) <= 4
+        self._has_few_curves = sum(len(block.graph.rows) for block in self.blocks) <= FEW_CURVES
         self.details: dict[Block, list[np.ndarray]] = {}
         """For each axis, the length of which a millionth does not matter, or NaN."""
         self.least_size: dict[Block, np.ndarray] = {}
@@ -91,8 +94,8 @@ class Translation:
             user = user.with_rows(ratios, *np.zeros((2, ratios.shape[0])))
         unit = units.column_units(user, known)
         for block, each in sized.items():
-            if self._has_few_curves:
-                unit = each.within_bounds(unit, user)
+            is_heeded = self._has_few_curves | units.is_lone_segment(block.graph)
+            unit = each.within_bounds(unit, user, is_heeded)
             size = each.size(unit)
             self.least_size[block], self.details[block] = size.clip(max=1), each.details(unit, size)
             self._is_dwarfed |= each.is_dwarfed(self.details[block])

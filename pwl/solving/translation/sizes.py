@@ -34,10 +34,10 @@ class SizedUnits:
             )
         return sparse.vstack(rows, format="csr")
 
-    def within_bounds(self, unit: np.ndarray, user: Program) -> np.ndarray:
-        """``unit``, but for an input or output whose own bounds allow only a speck of that."""
+    def within_bounds(self, unit: np.ndarray, user: Program, heeded: np.ndarray) -> np.ndarray:
+        """``unit``, but for an operand of a ``heeded`` entity that is bounded to a speck of it."""
         widest = np.maximum(-user.lower, user.upper)
-        is_operand = sum(operand.sum(axis=0) for operand in self._operands) > 0
+        is_operand = sum(heeded @ operand for operand in self._operands) > 0
         return np.where(is_operand & (widest > SPECK) & (widest < FINEST * unit), widest, unit)
 
     def size(self, unit: np.ndarray) -> np.ndarray:

@@ -72,9 +72,12 @@ def as_used(
 
     Nothing in a curve from 0 to 1e9 shows whether it is in watts, or means "no limit". The bounds
     and constraints on it do. A tiny limit on an ordinary curve looks the same but is harmless, so
-    it counts only where there are so ``few`` curves that extra care costs nothing.
+    it counts only where there are so ``few`` curves that extra care costs nothing. But a lone
+    segment, or a curve with far points, may hide its scale. So its nearest point always counts, and
+    if it is vast, so does every limit that is not tiny.
     """
     details, asked, shares = [], [], []
+    is_heeded = few | is_lone_segment(graph) | graph.fragile
     for axis, size in zip(graph.axes, sizes, strict=True):
         is_level = axis.is_level & (axis.origin == 0)
         detail = np.where(is_level, np.abs(axis.points[:, 0]) / 100, axis.detail)
@@ -85,12 +88,17 @@ def as_used(
             detail := np.where(axis.present & graph.can_be_on & (detail > 0), detail, np.nan)
         )
         asked.append(limits.asked_of(size, 0.99 * detail))
-        if few:  # heed the least sign too, but keep the largest demand within the solver's reach
+        is_vast = detail >= 1e6 * axis.factor
+        counts = few | (is_vast & (asked[-1] >= SMALL * axis.factor))
+        if is_heeded.any():  # the least sign, but keep the largest demand within the solver's reach
             own = np.abs(axis.points).min(axis=1, where=axis.points != 0, initial=np.inf)
-            least = np.fmin(limits.least(size), np.where(own > 1e-13 * detail, own, np.nan))
-            asked[-1] = np.fmax(least, 1e-6 * asked[-1])
-        is_vast = (detail >= 1e6 * axis.factor) & (asked[-1] >= SMALL * axis.factor)
-        shares.append(np.where((is_vast | few) & ~is_level, asked[-1] / detail, np.nan))
+            least = limits.least(size)
+            least[~(few | (is_vast & (least >= SMALL * axis.factor)))] = np.nan
+            least = np.fmin(least, np.where(own > 1e-13 * detail, own, np.nan))
+            least[~is_heeded] = np.nan
+            asked[-1] = np.fmin(asked[-1], np.maximum(least, 1e-6 * np.nan_to_num(asked[-1])))
+            counts |= least < FINEST * detail
+        shares.append(np.where(counts & ~is_level, asked[-1] / detail, np.nan))
     share = np.fmin.reduce(shares)  # (entities,)
     if not (dwarfed := share < FINEST).any():
         return details, False
@@ -103,6 +111,14 @@ def as_used(
         )
         detail[dwarfed] = np.minimum(detail, near)[dwarfed]
     return details, True
+
+
+def is_lone_segment(graph: Graph[Any]) -> np.ndarray:
+    """Whether each entity is a curve with no point between its ends."""
+    if len(graph.inputs) > 1:
+        return np.zeros(len(graph.rows), dtype=bool)
+    x = graph.inputs[0].points
+    return ((x == x[:, :1]) | (x == x[:, -1:])).all(axis=1)
 
 
 def column_units(program: Program, known: np.ndarray) -> np.ndarray:

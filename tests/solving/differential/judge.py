@@ -14,19 +14,21 @@ from functools import partial
 
 import pwl
 from tests.solving.differential.cases import FULL, random_case
-from tests.solving.differential.models import in_linopy
+from tests.solving.differential.models import crowd, in_linopy
 from tests.solving.differential.oracle import optimum
 
 TOLERANCE = 1e-5
 """In the case's own units, where the detail of its curves is about 1."""
 
 
-def judge(seed, solver="highs"):
+def judge(seed, solver="highs", crowded=None):
     """The status if the result is right; ``"inaccurate"``; or ``"WRONG: "`` and why.
 
     It is ``"start lost"`` if the optimum, given as a start with no time to solve, is not returned;
-    and ``"refused"`` for a far point with a variable size.
+    and ``"refused"`` for a far point with a variable size. Unless told, half the seeds are
+    ``crowded``, with each gap.
     """
+    crowded = seed % 8 < 4 if crowded is None else crowded
     case, gap = random_case(seed), [1e-4, 0, 1e-4, 0.05][seed % 4]
     for column in case.columns:
         if column.kind == "semi" and solver != "highs":  # which linopy would refuse
@@ -39,6 +41,8 @@ def judge(seed, solver="highs"):
             if "far point, which a variable scale cannot take" not in str(error):
                 raise
             return "refused"
+        if crowded:
+            crowd(model)
         caught.clear()
         result = pwl.solve(model, gap=gap, solver=solver, start=start(case.start), progress=False)
     if [w.category for w in caught] != [pwl.ToleranceWarning] * (result.status == "inaccurate"):

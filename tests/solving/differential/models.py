@@ -10,6 +10,7 @@ import xarray as xr
 import pwl
 from pwl.data.labels import Entities
 from pwl.linopy_bridge.writing import add_rows, add_variable
+from pwl.solving.translation import FEW_CURVES
 
 
 def in_linopy(case):
@@ -66,6 +67,12 @@ def in_linopy(case):
         return {kind: full[v.indexes[kind]] for kind, v in variables.items()}
 
     return m, solution, start
+
+
+def crowd(m):
+    """Add curves that change nothing, but deny the model the care that a few curves get."""
+    x = m.add_variables(0, 3, [pd.RangeIndex(FEW_CURVES, name="bystander")], name="crowd")
+    pwl.add(m, pwl.Curve([0, 1, 2, 3], [0, 2, 1, 3]), x, name="bystanders")
 
 
 def _link(m, case, fleet, operand, units):

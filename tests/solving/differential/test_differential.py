@@ -46,6 +46,7 @@ FOUND = {
     1_000_121: "solving again along a dimension with no labels",
     1_000_305: "a far point per unit of size",
     1_000_904: "a start on a limit of 1e11 in the solver's units",
+    1_001_052: "a start between far points on both sides",
     1_001_121: "a start that holds only by a tolerance, in an infeasible model",
     1_001_194: "a size with 1e9 for no limit",
     1_001_472: "a size of 0, in other units than the curve's",
@@ -78,9 +79,10 @@ def test_more_random_cases(solver, start):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("crowded", [False, True], ids=["alone", "crowded"])
 @pytest.mark.parametrize("seed", FOUND, ids=FOUND.get)
-def test_a_case_that_was_once_wrong(seed):
-    assert judge(seed) in RIGHT
+def test_a_case_that_was_once_wrong(seed, crowded):
+    assert judge(seed, crowded=crowded) in RIGHT
 
 
 @pytest.mark.parametrize(
@@ -92,17 +94,18 @@ def test_a_case_that_was_once_wrong(seed):
         "a switched size that bridges a short step",
     ],
 )
-def test_a_case_that_was_once_wrong_and_may_be_too_hard(seed):
-    assert judge(seed) in (*RIGHT, "inaccurate")
+@pytest.mark.parametrize("crowded", [False, True], ids=["alone", "crowded"])
+def test_a_case_that_was_once_wrong_and_may_be_too_hard(seed, crowded):
+    assert judge(seed, crowded=crowded) in (*RIGHT, "inaccurate")
 
 
 def test_a_case_on_which_scip_gives_up():
-    assert judge(324, "scip") == "optimal"
+    assert judge(324, "scip", crowded=False) == "optimal"
 
 
 @needs_cbc
 def test_a_point_that_cbc_has_rounded_gives_way_to_the_polished_one():
-    assert judge(1_015_207, "cbc") == "optimal"
+    assert judge(1_015_207, "cbc", crowded=False) == "optimal"
 
 
 def test_the_oracles_simplex_method_agrees_with_scipy():
