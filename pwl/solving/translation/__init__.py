@@ -17,7 +17,7 @@ from pwl.solving.program import CONTINUOUS, INFINITE, INTEGER, Outcome, Program
 from pwl.solving.translation import units
 from pwl.solving.translation.disjunctions import Disjunctions
 from pwl.solving.translation.sizes import SizedUnits
-from pwl.solving.translation.widening import refuse_widened_bounds
+from pwl.solving.translation.widening import built_on, refuse_widened_bounds
 
 # With no more curves than this, the careful search costs next to nothing.
 FEW_CURVES = 4
@@ -56,7 +56,10 @@ class Translation:
         self.least_size: dict[Block, np.ndarray] = {}
         """For a variable size: below this, a miss of the curve counts as it would there."""
         self.in_links, own_columns = self.rows_of(self.blocks), ~self.columns_of(self.blocks)
-        user = program.part(np.flatnonzero(~self.in_links[: len(m.clabels)]), slice(None))
+        # A link's record of the bounds that it was built on may hold a ray's stand-in length.
+        is_record = _within(m.clabels, list(built_on(model).values()))
+        is_users = ~self.in_links[: len(m.clabels)] & ~is_record
+        user = program.part(np.flatnonzero(is_users), slice(None))
         check_time()
         unit = self._units(user, self._known_units(user, own_columns))
         check_time()

@@ -74,10 +74,12 @@ def as_used(
     and constraints on it do. A tiny limit on an ordinary curve looks the same but is harmless, so
     it counts only where there are so ``few`` curves that extra care costs nothing. But a lone
     segment, or a curve with far points, may hide its scale. So its nearest point always counts, and
-    if it is vast, so does every limit that is not tiny.
+    if it is vast, so does every limit that is not tiny. A ray has no length but a stand-in, so tiny
+    limits count for a lone segment if its whole link has no others.
     """
     details, asked, shares = [], [], []
-    is_heeded = few | is_lone_segment(graph) | graph.fragile
+    is_lone = is_lone_segment(graph)
+    is_heeded = few | is_lone | graph.fragile
     for axis, size in zip(graph.axes, sizes, strict=True):
         is_level = axis.is_level & (axis.origin == 0)
         detail = np.where(is_level, np.abs(axis.points[:, 0]) / 100, axis.detail)
@@ -89,11 +91,15 @@ def as_used(
         )
         asked.append(limits.asked_of(size, 0.99 * detail))
         is_vast = detail >= 1e6 * axis.factor
-        counts = few | (is_vast & (asked[-1] >= SMALL * axis.factor))
+        tiny_counts = few | is_lone
+        if not few and is_lone.any():
+            largest = limits.asked_of(size, np.full(len(detail), np.inf))
+            tiny_counts &= not (largest >= SMALL * axis.factor).any()
+        counts = tiny_counts | (is_vast & (asked[-1] >= SMALL * axis.factor))
         if is_heeded.any():  # the least sign, but keep the largest demand within the solver's reach
             own = np.abs(axis.points).min(axis=1, where=axis.points != 0, initial=np.inf)
             least = limits.least(size)
-            least[~(few | (is_vast & (least >= SMALL * axis.factor)))] = np.nan
+            least[~(tiny_counts | (is_vast & (least >= SMALL * axis.factor)))] = np.nan
             least = np.fmin(least, np.where(own > 1e-13 * detail, own, np.nan))
             least[~is_heeded] = np.nan
             asked[-1] = np.fmin(asked[-1], np.maximum(least, 1e-6 * np.nan_to_num(asked[-1])))

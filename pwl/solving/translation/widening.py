@@ -1,5 +1,7 @@
 """Noticing that a bound was widened after a link was built on it."""
 
+import re
+
 import linopy
 import numpy as np
 
@@ -10,12 +12,16 @@ from pwl.solving.bounds import RowsAtMost
 from pwl.solving.program import Program
 
 
+def built_on(model: linopy.Model) -> dict[re.Match[str], tuple[int, int]]:
+    """The range of labels of each constraint in which a link records a bound."""
+    names = (limits.NAME.fullmatch(str(name)) for name in model.constraints)
+    return {name: model.constraints[name.string].range for name in names if name}
+
+
 def refuse_widened_bounds(model: linopy.Model, program: Program, labels: np.ndarray) -> None:
     """A link's limits must cut off nothing that the bounds allow. ``labels`` are the rows'."""
-    for name, constraint in model.constraints.items():
-        if not (limit := limits.NAME.fullmatch(str(name))):
-            continue
-        own = np.flatnonzero((constraint.range[0] <= labels) & (labels < constraint.range[1]))
+    for limit, (start, end) in built_on(model).items():
+        own = np.flatnonzero((start <= labels) & (labels < end))
         rows = RowsAtMost(program.rows[own], program.row_lower[own], program.row_upper[own])
         ends = np.where(rows.positive, program.upper[rows.column], program.lower[rows.column])
         terms = rows.coefficient * ends
