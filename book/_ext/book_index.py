@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from docutils import nodes
-from plain_links import links
+from plain_links import fragment_of, links
 from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
@@ -63,7 +63,7 @@ def terms(app: Sphinx, here: str) -> Iterator[tuple[str, list[nodes.Node]]]:
         for term, section in metadata.get("uses", {}).items():
             used[term][page] = section
     for term, homes in env.metadata[app.config.book_index_glossary]["explained"].items():
-        places = dict.fromkeys(homes, "") | used["-".join(term.lower().split())]
+        places = dict.fromkeys(homes, "") | used[fragment_of(term)]
         found = []
         for chapter, page in sorted((number(env, page), page) for page in places):
             if chapter:

@@ -29,11 +29,16 @@ def links(tree: nodes.document) -> Iterator[tuple[pending_xref, str, str]]:
             yield link, link["reftarget"], link["reftargetid"]
 
 
+def fragment_of(term: str) -> str:
+    """What follows the # in a link to this term of the glossary."""
+    return "-".join(term.lower().split())
+
+
 def targets(env: BuildEnvironment) -> Iterator[tuple[str, str, str, str]]:
     """The page, fragment, HTML id and CSS class of all that a link may point to."""
     for name, _, kind, page, anchor, _ in env.get_domain("std").get_objects():
         if kind == "term":
-            yield page, "-".join(name.lower().split()), anchor, "std-term"
+            yield page, fragment_of(name), anchor, "std-term"
     for work in env.domaindata["cite"]["citations"]:
         yield work.bibliography_key.docname, work.key, work.citation_id, "cited-work"
     for label, result in getattr(env, "proof_list", {}).items():

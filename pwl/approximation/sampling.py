@@ -15,6 +15,8 @@ PROBES = np.array([(3 - math.sqrt(5)) / 2, math.sqrt(0.4)])
 SAMPLES_A_POINT = 300
 # The share of the tolerance kept back for what the function does between samples.
 MARGIN = 1e-3
+# More tips than this, within so many samples on either side, are noise.
+MOST_TIPS, NEARBY = 4, 16
 
 
 class Tolerance(NamedTuple):
@@ -69,8 +71,10 @@ def sample(
     x = np.unique(x)
     y = finite_values(fn, x)
     tolerance.require_resolved(y)
-    pending, doubted = np.arange(len(x) - 1), False
-    while len(pending):
+
+    def split(pending: np.ndarray, regardless: bool = False) -> np.ndarray:
+        """Split those intervals whose chords miss, and return their parts."""
+        nonlocal x, y
         left, right = x[pending, None], x[pending + 1, None]
         start, rise = y[pending, None], np.diff(y)[pending, None]
         probes = left + PROBES * (right - left)
@@ -88,13 +92,17 @@ def sample(
         if bad := first(~divisible & (np.abs(rise[:, 0]) > width)):
             raise too_steep(left[bad][0])
         # At a corner with finite slopes, the worst miss is under 3 probes'.
-        split = ((miss > margin / 3) | doubted) & divisible
-        at = pending[split] + 1
-        x, y = np.insert(x, at, probes[split, 0]), np.insert(y, at, values[split, 0])
+        cut = ((miss > margin / 3) | regardless) & divisible
+        at = pending[cut] + 1
+        x, y = np.insert(x, at, probes[cut, 0]), np.insert(y, at, values[cut, 0])
         new = at + np.arange(len(at))
-        pending = np.column_stack([new - 1, new]).ravel()
-        if doubted := not len(pending) and not doubted:
-            pending = _near_a_tip(x, y, tolerance)
+        return np.column_stack([new - 1, new]).ravel()
+
+    pending = np.arange(len(x) - 1)
+    while len(pending):
+        pending = split(pending)
+        if not len(pending) and len(doubted := _near_a_tip(x, y, tolerance)):
+            pending = split(doubted, regardless=True)
     return _with_zeros(x, y) if tolerance.relative else (x, y)
 
 
@@ -112,7 +120,7 @@ def _near_a_tip(x: np.ndarray, y: np.ndarray, tolerance: Tolerance) -> np.ndarra
     sides = (way[:-4], way[1:-3]), (way[3:-1], way[4:])
     before, after = ((a == -here) | (b == -here) for a, b in sides)
     k = np.flatnonzero((here != 0) & before & after)
-    k = k[np.searchsorted(k, k + 16) - np.searchsorted(k, k - 16) <= 4]
+    k = k[np.searchsorted(k, k + NEARBY) - np.searchsorted(k, k - NEARBY) <= MOST_TIPS]
     return np.unique(np.clip([k - 2, k - 1, k, k + 1], 0, len(run) - 1))
 
 
