@@ -41,8 +41,7 @@ def judge(seed, solver="highs", crowded=None):
             if "far point, which a variable scale cannot take" not in str(error):
                 raise
             return "refused"
-        if crowded:
-            crowd(model)
+        bystanders = crowd(model) if crowded else {}
         caught.clear()
         result = pwl.solve(model, gap=gap, solver=solver, start=start(case.start), progress=False)
     if [w.category for w in caught] != [pwl.ToleranceWarning] * (result.status == "inaccurate"):
@@ -76,8 +75,8 @@ def judge(seed, solver="highs", crowded=None):
         decided = {j for curve in case.curves for j in (curve.y, curve.switch)}
         kept = start({j: value for j, value in enumerate(point) if j not in decided})
         with warnings.catch_warnings(action="ignore", category=pwl.ToleranceWarning):
-            again = pwl.solve(model, gap=0, start=kept, time_limit=0).objective * to_case
-        if not again <= objective + TOLERANCE * (1 + abs(objective)):
+            again = pwl.solve(model, gap=0, start=kept | bystanders, time_limit=0)
+        if not again.objective * to_case <= objective + TOLERANCE * (1 + abs(objective)):
             return "start lost"
         if not is_feasible(case, solution()):
             return "WRONG: the point made from a start"

@@ -70,9 +70,10 @@ def in_linopy(case):
 
 
 def crowd(m):
-    """Add curves that change nothing, but deny the model the care that a few curves get."""
+    """Add idle curves, to deny the model the care that a few get. Return a start for them."""
     x = m.add_variables(0, 3, [pd.RangeIndex(FEW_CURVES, name="bystander")], name="crowd")
     pwl.add(m, pwl.Curve([0, 1, 2, 3], [0, 2, 1, 3]), x, name="bystanders")
+    return {x.name: np.zeros(FEW_CURVES)}
 
 
 def _link(m, case, fleet, operand, units):
