@@ -48,6 +48,7 @@ sphinx:
     book_index_glossary: book/7-reference/5-glossary
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [fit.js]
     html_theme_options:
       navbar_persistent: [] # the sidebar has the search box
     napoleon_use_param: false

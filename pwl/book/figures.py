@@ -70,8 +70,10 @@ def draw(f: pwl.Curve, ax: Axes | None = None, numbered: bool = False, **style: 
     if numbered:
         x, y = f.x.values, f.y.values
         neighbours = np.pad(y, 1, mode="reflect")
+        way = np.sign(np.diff(neighbours))
+        aside = 2 * (way[:-1] + way[1:])  # where the curve carries on up or down, step off its line
         for k, peak in enumerate(2 * y >= neighbours[:-2] + neighbours[2:]):
-            offset = (0, 7 if peak else -15)
+            offset = (-aside[k], 7) if peak else (aside[k], -15)
             ax.annotate(str(k + 1), (x[k], y[k]), offset, textcoords="offset points", ha="center")
         ax.margins(y=0.15)
     return ax

@@ -15,6 +15,8 @@ PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
 # A box hides what overflows it, so the width of the page would not tell.
 CLIPPED_FORMULAS = """[...document.querySelectorAll("article .admonition .math")]
     .filter(m => m.getBoundingClientRect().right > innerWidth).map(m => m.textContent)"""
+SCROLLING_FORMULAS = """[...document.querySelectorAll("article div.math")]
+    .filter(m => m.querySelector("mjx-math").offsetWidth > m.clientWidth)"""
 # sphinx-proof does not notice a label that is also the address of a heading.
 SHARED_LABELS = """[...document.querySelectorAll("div.proof:not(#proof)")].map(box => box.id)
     .filter(id => document.querySelectorAll(`[id="${id}"]`).length > 1)"""
@@ -33,6 +35,7 @@ def test_page(page, name):
     assert page.evaluate("[...document.images].filter(i => !i.naturalWidth).map(i => i.src)") == []
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.evaluate(CLIPPED_FORMULAS) == []
+    page.wait_for_function(f"{SCROLLING_FORMULAS}.length == 0")  # once fit.js has shrunk them
     assert page.evaluate(SHARED_LABELS) == []
     assert page.locator(".output.stderr, .output.traceback").count() == 0
     assert not any("Warning" in text for text in page.locator(".cell_output").all_text_contents())
