@@ -97,7 +97,7 @@ class Translation:
             user = user.with_rows(ratios, *np.zeros((2, ratios.shape[0])))
         unit = units.column_units(user, known)
         for block, each in sized.items():
-            is_heeded = self._has_few_curves | units.is_lone_segment(block.graph)
+            is_heeded = self._has_few_curves | units.is_bare(block.graph)
             unit = each.within_bounds(unit, user, is_heeded)
             size = each.size(unit)
             self.least_size[block], self.details[block] = size.clip(max=1), each.details(unit, size)

@@ -72,14 +72,14 @@ def as_used(
 
     Nothing in a curve from 0 to 1e9 shows whether it is in watts, or means "no limit". The bounds
     and constraints on it do. A tiny limit on an ordinary curve looks the same but is harmless, so
-    it counts only where there are so ``few`` curves that extra care costs nothing. But a lone
-    segment, or a curve with far points, may hide its scale. So its nearest point always counts, and
-    if it is vast, so does every limit that is not tiny. A ray has no length but a stand-in, so tiny
-    limits count for a lone segment if its whole link has no others.
+    it counts only where there are so ``few`` curves that extra care costs nothing. But a bare
+    curve, or one with far points, may hide its scale. So its nearest point always counts, and if it
+    is vast, so does every limit that is not tiny. A ray has no length but a stand-in, so tiny
+    limits count for a bare curve if its whole link has no others.
     """
     details, asked, shares = [], [], []
-    is_lone = is_lone_segment(graph)
-    is_heeded = few | is_lone | graph.fragile
+    bare = is_bare(graph)
+    is_heeded = few | bare | graph.fragile
     for axis, size in zip(graph.axes, sizes, strict=True):
         is_level = axis.is_level & (axis.origin == 0)
         detail = np.where(is_level, np.abs(axis.points[:, 0]) / 100, axis.detail)
@@ -91,8 +91,8 @@ def as_used(
         )
         asked.append(limits.asked_of(size, 0.99 * detail))
         is_vast = detail >= 1e6 * axis.factor
-        tiny_counts = few | is_lone
-        if not few and is_lone.any():
+        tiny_counts = few | bare
+        if not few and bare.any():
             largest = limits.asked_of(size, np.full(len(detail), np.inf))
             tiny_counts &= not (largest >= SMALL * axis.factor).any()
         counts = tiny_counts | (is_vast & (asked[-1] >= SMALL * axis.factor))
@@ -119,12 +119,13 @@ def as_used(
     return details, True
 
 
-def is_lone_segment(graph: Graph[Any]) -> np.ndarray:
-    """Whether each entity is a curve with no point between its ends."""
+def is_bare(graph: Graph[Any]) -> np.ndarray:
+    """Whether each entity is a curve with no point between its ends, unless next to zero."""
     if len(graph.inputs) > 1:
         return np.zeros(len(graph.rows), dtype=bool)
     x = graph.inputs[0].points
-    return ((x == x[:, :1]) | (x == x[:, -1:])).all(axis=1)
+    first, last = x[:, :1], x[:, -1:]
+    return ((x == first) | (x == last) | (np.abs(x) < FINEST * (last - first))).all(axis=1)
 
 
 def column_units(program: Program, known: np.ndarray) -> np.ndarray:

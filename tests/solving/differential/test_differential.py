@@ -56,6 +56,7 @@ FOUND = {
     1_006_657: "a size on a single steep segment",
     1_006_915: "a start beside a size with no limit",
     1_007_020: "a switched size that parts from its scale",
+    1_008_192: "one step between two bounds that mean no limit",
     1_009_755: "a start on a jump, beside a far point",
     1_009_881: "a ray whose stand-in length dwarfs its bound",
     1_011_096: "a start that an ordinary solve calls infeasible",
