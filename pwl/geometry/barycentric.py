@@ -61,7 +61,9 @@ def nearest_weights(offsets: np.ndarray) -> np.ndarray:
     for _ in range(offsets.shape[1]):
         even = used / used.sum(axis=1, keepdims=True)
         centre = np.einsum("sc,sck->sk", even, offsets)
-        spokes = (offsets - centre[:, None]) * used[..., None]
+        # By way of a corner, or the rounding of a distant centre would pass for a direction.
+        edges = offsets - np.take_along_axis(offsets, used.argmax(axis=1)[:, None, None], axis=1)
+        spokes = (edges - np.einsum("sc,sck->sk", even, edges)[:, None]) * used[..., None]
         found = even - np.einsum("sk,skc->sc", centre, np.linalg.pinv(spokes, rcond=1e-13))
         used &= found > np.where(found.min(axis=1) < 0, found.min(axis=1), -np.inf)[:, None]
     return found.clip(min=0) / found.clip(min=0).sum(axis=1, keepdims=True)

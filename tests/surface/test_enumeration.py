@@ -98,6 +98,11 @@ def test_a_random_model(seed):
     check(seed)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_start_far_above_a_sliver():
+    assert check(1803) == "dlog"
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("start", range(12, 312, 50))
 def test_more_random_models(start):
