@@ -14,7 +14,7 @@ from pwl.rows.builder import Block
 from pwl.solving.bounds import LARGE, big_ms, tightened, with_small_ms
 from pwl.solving.clock import Clock
 from pwl.solving.program import CONTINUOUS, INFINITE, INTEGER, Outcome, Program
-from pwl.solving.translation import units
+from pwl.solving.translation import units, usage
 from pwl.solving.translation.disjunctions import Disjunctions
 from pwl.solving.translation.sizes import SizedUnits
 from pwl.solving.translation.widening import built_on, refuse_widened_bounds
@@ -44,7 +44,8 @@ class Translation:
         sets = [(kind, self.column_of[labels], most) for kind, labels, most in ordered_sets(model)]
         self._disjunctions = Disjunctions(_stated(m), m.vtypes == "S", sets)
         self.unscaled, self.about = self._disjunctions.program()
-        refuse_widened_bounds(model, self.unscaled, m.clabels)
+        recorded_bounds = built_on(model)
+        refuse_widened_bounds(model, recorded_bounds, self.unscaled, m.clabels)
         program = self.unscaled.relaxed() if relaxed else self.unscaled
 
         check_time()
@@ -57,7 +58,7 @@ class Translation:
         """For a variable size: below this, a miss of the curve counts as it would there."""
         self.in_links, own_columns = self.rows_of(self.blocks), ~self.columns_of(self.blocks)
         # A link's record of the bounds that it was built on may hold a ray's stand-in length.
-        is_record = _within(m.clabels, list(built_on(model).values()))
+        is_record = _within(m.clabels, list(recorded_bounds.values()))
         is_users = ~self.in_links[: len(m.clabels)] & ~is_record
         user = program.part(np.flatnonzero(is_users), slice(None))
         check_time()
@@ -97,7 +98,7 @@ class Translation:
             user = user.with_rows(ratios, *np.zeros((2, ratios.shape[0])))
         unit = units.column_units(user, known)
         for block, each in sized.items():
-            is_heeded = self._has_few_curves | units.is_bare(block.graph)
+            is_heeded = self._has_few_curves | usage.is_bare(block.graph)
             unit = each.within_bounds(unit, user, is_heeded)
             size = each.size(unit)
             self.least_size[block], self.details[block] = size.clip(max=1), each.details(unit, size)
@@ -112,11 +113,11 @@ class Translation:
         """The units of the links' variables, and of those in their inputs and outputs."""
         widest = np.maximum(-user.lower, user.upper)
         low = np.where(own_columns | (widest <= 0) | (widest == np.inf), np.nan, widest)
-        high, limits = low.copy(), units.Limits(user)
+        high, limits = low.copy(), usage.Limits(user)
         for block in (block for block in self.blocks if not block.graph.is_sized):
             graph, count = block.graph, len(block.graph.rows)
             sizes = [abs(self._unscaled_matrix(axis.expression, count)[0]) for axis in graph.axes]
-            details, dwarfed = units.as_used(graph, sizes, limits, self._has_few_curves)
+            details, dwarfed = usage.as_used(graph, sizes, limits, self._has_few_curves)
             self.details[block] = details
             self._is_dwarfed |= dwarfed
             for size, detail in zip(sizes, details, strict=True):

@@ -8,13 +8,10 @@ reaches the solver as it was written.
 Invariant: every factor is a power of two, and that of an integer column is 1.
 """
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 
 from pwl.geometry.resolution import FINEST
-from pwl.rows.graph import Graph
 from pwl.rows.scaling import SMALL, comfortable_factor, power_of_two
 from pwl.solving.program import INTEGER, Program, by_row
 
@@ -35,97 +32,6 @@ def limits(lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray
     ends = np.abs([lower, upper])
     cap = np.fmin.reduce(np.where((ends > SPECK) & (ends < np.inf), ends, np.nan))
     return np.where(demand > SPECK, demand, np.nan), cap
-
-
-class Limits:
-    """The bounds and right-hand sides that bear on each column."""
-
-    def __init__(self, user: Program) -> None:
-        rows = user.rows.tocoo()
-        of_rows = np.array(limits(user.row_lower, user.row_upper))[:, rows.row] / np.abs(rows.data)
-        ends = np.abs([user.lower, user.upper])
-        self._column = np.concatenate([rows.col, *[np.arange(len(user.cost))] * 2])
-        self._size = np.concatenate([of_rows[1], *np.where(ends > SPECK, ends, np.nan)])
-        self._demand = np.nan_to_num(limits(user.lower, user.upper)[0])
-        np.fmax.at(self._demand, rows.col, of_rows[0])
-
-    def asked_of(self, sizes: sparse.csr_array, reach: np.ndarray) -> np.ndarray:
-        """For each expression, its largest demand, or cap short of ``reach``; NaN if none."""
-        most, largest = np.zeros(sizes.shape[1]), self._demand.copy()
-        most[sizes.indices] = np.repeat(reach, np.diff(sizes.indptr)) / sizes.data
-        within = self._size < most[self._column]
-        np.maximum.at(largest, self._column[within], self._size[within])
-        found = by_row(np.maximum, sizes, sizes.data * largest[sizes.indices], 0)
-        return np.where(found > 0, found, np.nan)
-
-    def least(self, sizes: sparse.csr_array) -> np.ndarray:
-        """For each expression, the smallest limit of any kind; NaN if none."""
-        smallest = np.full(sizes.shape[1], np.nan)
-        np.fmin.at(smallest, self._column, self._size)
-        return by_row(np.fmin, sizes, sizes.data * smallest[sizes.indices], np.nan)
-
-
-def as_used(
-    graph: Graph[Any], sizes: list[sparse.csr_array], limits: Limits, few: bool
-) -> tuple[list[np.ndarray], bool]:
-    """The unit of each axis, by entity; and whether one dwarfs all that the model asks of it.
-
-    Nothing in a curve from 0 to 1e9 shows whether it is in watts, or means "no limit". The bounds
-    and constraints on it do. A tiny limit on an ordinary curve looks the same but is harmless, so
-    it counts only where there are so ``few`` curves that extra care costs nothing. But a bare
-    curve, or one with far points, may hide its scale. So its nearest point always counts, and if it
-    is vast, so does every limit that is not tiny. A ray has no length but a stand-in, so tiny
-    limits count for a bare curve if its whole link has no others.
-    """
-    details, asked, shares = [], [], []
-    bare = is_bare(graph)
-    is_heeded = few | bare | graph.fragile
-    for axis, size in zip(graph.axes, sizes, strict=True):
-        is_level = axis.is_level & (axis.origin == 0)
-        detail = np.where(is_level, np.abs(axis.points[:, 0]) / 100, axis.detail)
-        if axis.sense == "==" and (is_zero := (detail == 0) & (np.diff(size.indptr) == 1)).any():
-            least = limits.least(size)  # all that can show the unit of a variable held to 0
-            detail = np.where(is_zero & (least < SMALL), least, detail)
-        details.append(
-            detail := np.where(axis.present & graph.can_be_on & (detail > 0), detail, np.nan)
-        )
-        asked.append(limits.asked_of(size, 0.99 * detail))
-        is_vast = detail >= 1e6 * axis.factor
-        tiny_counts = few | bare
-        if not few and bare.any():
-            largest = limits.asked_of(size, np.full(len(detail), np.inf))
-            tiny_counts &= not (largest >= SMALL * axis.factor).any()
-        counts = tiny_counts | (is_vast & (asked[-1] >= SMALL * axis.factor))
-        if is_heeded.any():  # the least sign, but keep the largest demand within the solver's reach
-            own = np.abs(axis.points).min(axis=1, where=axis.points != 0, initial=np.inf)
-            least = limits.least(size)
-            least[~(tiny_counts | (is_vast & (least >= SMALL * axis.factor)))] = np.nan
-            least = np.fmin(least, np.where(own > 1e-13 * detail, own, np.nan))
-            least[~is_heeded] = np.nan
-            asked[-1] = np.fmin(asked[-1], np.maximum(least, 1e-6 * np.nan_to_num(asked[-1])))
-            counts |= least < FINEST * detail
-        shares.append(np.where(counts & ~is_level, asked[-1] / detail, np.nan))
-    share = np.fmin.reduce(shares)  # (entities,)
-    if not (dwarfed := share < FINEST).any():
-        return details, False
-    for axis, detail, own in zip(graph.axes, details, asked, strict=True):
-        near = np.fmax(
-            np.maximum(
-                share.clip(min=1e-7) * detail * np.isnan(own), np.abs(axis.points).min(axis=1)
-            ),
-            own,
-        )
-        detail[dwarfed] = np.minimum(detail, near)[dwarfed]
-    return details, True
-
-
-def is_bare(graph: Graph[Any]) -> np.ndarray:
-    """Whether each entity is a curve with no point between its ends, unless next to zero."""
-    if len(graph.inputs) > 1:
-        return np.zeros(len(graph.rows), dtype=bool)
-    x = graph.inputs[0].points
-    first, last = x[:, :1], x[:, -1:]
-    return ((x == first) | (x == last) | (np.abs(x) < FINEST * (last - first))).all(axis=1)
 
 
 def column_units(program: Program, known: np.ndarray) -> np.ndarray:

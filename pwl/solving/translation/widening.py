@@ -11,16 +11,20 @@ from pwl.rows import limits
 from pwl.solving.bounds import RowsAtMost
 from pwl.solving.program import Program
 
+Ranges = dict[re.Match[str], tuple[int, int]]
 
-def built_on(model: linopy.Model) -> dict[re.Match[str], tuple[int, int]]:
+
+def built_on(model: linopy.Model) -> Ranges:
     """The range of labels of each constraint in which a link records a bound."""
     names = (limits.NAME.fullmatch(str(name)) for name in model.constraints)
     return {name: model.constraints[name.string].range for name in names if name}
 
 
-def refuse_widened_bounds(model: linopy.Model, program: Program, labels: np.ndarray) -> None:
+def refuse_widened_bounds(
+    model: linopy.Model, recorded: Ranges, program: Program, labels: np.ndarray
+) -> None:
     """A link's limits must cut off nothing that the bounds allow. ``labels`` are the rows'."""
-    for limit, (start, end) in built_on(model).items():
+    for limit, (start, end) in recorded.items():
         own = np.flatnonzero((start <= labels) & (labels < end))
         rows = RowsAtMost(program.rows[own], program.row_lower[own], program.row_upper[own])
         ends = np.where(rows.positive, program.upper[rows.column], program.lower[rows.column])
