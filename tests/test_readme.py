@@ -51,7 +51,7 @@ def test_the_lead_over_the_peers():
 
 def test_the_lead_on_harder_models():
     families = ["40 real units with ramps", "14 real units on/off", "reservoirs for 24 hours"]
-    leads = [round(lead(family, schedule.RIVALS[1:])) for family in families]
+    leads = [float(f"{lead(family, schedule.RIVALS[1:]):.2g}") for family in families]
     assert leads == stated("by # times on 40 units with ramps, # on 14 with switches, and # on")
 
 
